@@ -1,0 +1,1 @@
+"""The bundled case files, installed as `wf.cases`."""

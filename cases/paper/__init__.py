@@ -1,0 +1,1 @@
+"""The cases of the paper, with its published parameters."""

@@ -1,0 +1,1 @@
+"""Elastic (Willmore) flow of closed planar curves."""

@@ -1,0 +1,1 @@
+"""Curves, grids, shapes and distances. Nothing here knows of time."""

@@ -1,0 +1,10 @@
+"""Sizes past which `wf` refuses at once, before it allocates."""
+
+MAX_NODES = 10_000_000  # on all the curves of a case together
+MAX_CELLS = 10_000  # across a domain's longer side
+MAX_FRAMES = 9_999  # after the initial one, so that four digits name a frame
+MAX_FILE_BYTES = 1 << 30
+MAX_CASE_BYTES = 64 << 20
+MAX_IMAGE_PIXELS = 100_000_000
+MAX_FORMULA_DEPTH = 100
+MAX_FORMULA_CHARACTERS = 10_000

@@ -1,0 +1,1 @@
+"""The flows, and the schemes that follow them behind one protocol."""

@@ -1,0 +1,1 @@
+"""Schemes that move the nodes of a curve."""

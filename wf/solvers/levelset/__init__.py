@@ -1,0 +1,1 @@
+"""Schemes that move the zero level of a field on a grid."""

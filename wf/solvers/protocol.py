@@ -1,0 +1,56 @@
+"""What the driver asks of every scheme."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+from numpy.typing import NDArray
+
+from wf.geometry.curve import Curve
+from wf.geometry.grid import Field
+
+# Numeric arrays only (0-d for scalars), so that a checkpoint needs no pickle.
+State = Mapping[str, NDArray[Any]]
+
+
+class Event(NamedTuple):
+    kind: str  # "contact", "merge", "split", "vanish", "cusp", "warning" or "stop"
+    time: float
+    message: str
+
+
+class Advance(NamedTuple):
+    """What one call of `Solver.advance` did."""
+
+    dt: float  # of its last step
+    events: tuple[Event, ...] = ()
+    ended: str | None = None  # why the flow has no future: "vanished" or "cusp"
+
+
+class Solver(Protocol):
+    time: float
+    steps: int
+
+    def advance(self, until: float) -> Advance:
+        """Take one step, or a short burst of cheap ones, and never pass `until`.
+
+        On arrival `time == until` exactly. The work done depends on the state alone, never on
+        a clock, and is brief enough for the driver to answer a signal between calls. A failure
+        raises `NumericalError` and leaves the last good curves in place.
+        """
+
+    def curves(self) -> list[Curve]:
+        """The present curves, measured from the very points that are returned."""
+
+    def state(self) -> State:
+        """Copies of all that the future depends on, `time` and `steps` included."""
+
+    def restore(self, state: State) -> None:
+        """Go on, bit for bit, from the `state()` of a solver built with the same arguments."""
+
+
+@runtime_checkable
+class FieldSolver(Solver, Protocol):
+    """A level-set scheme. It reports its own contacts, as merges and splits."""
+
+    def field(self) -> Field:
+        """The present field. Its grid may grow by whole cells, and never shrinks."""
