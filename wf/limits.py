@@ -8,3 +8,4 @@ MAX_CASE_BYTES = 64 << 20
 MAX_IMAGE_PIXELS = 100_000_000
 MAX_FORMULA_DEPTH = 100
 MAX_FORMULA_CHARACTERS = 10_000
+MAX_COORDINATE = 1e60  # time scales as the fourth power of length, and must stay finite
