@@ -25,7 +25,14 @@ DIRECTIVES = {
 
 # None of these changes a result. With contraction off, the vector clones that are chosen at
 # run time round exactly as the plain code does.
-UNIX_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
+UNIX_FLAGS = [
+    "-O3",
+    "-g0",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-ffp-contract=off",
+    "-fno-wrapv",
+]
 
 
 class BuildKernels(build_ext):

@@ -10,7 +10,16 @@
 #define WF_CLONES
 #endif
 
-/* A return type for Cython functions, which cannot carry an attribute in any other way. */
+#if defined(__GNUC__)
+#define WF_ALWAYS_INLINE __attribute__((always_inline))
+/* Cython declares its result variable with the return type, where the attribute means nothing. */
+#pragma GCC diagnostic ignored "-Wattributes"
+#else
+#define WF_ALWAYS_INLINE
+#endif
+
+/* Return types for Cython functions, which cannot carry an attribute in any other way. */
 #define wf_cloned_void WF_CLONES void
+#define wf_inlined_double WF_ALWAYS_INLINE double
 
 #endif

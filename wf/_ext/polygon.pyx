@@ -1,33 +1,104 @@
-"""Measures of a closed polygon."""
+"""The discrete geometry of a closed polygon."""
 
 import numpy as np
 
-from libc.math cimport M_PI, atan2, lround, sqrt
+from libc.math cimport M_PI, atan, copysign, fabs, isfinite, lround, sqrt
+
+cdef extern from "dispatch.h":
+    ctypedef void cloned_void "wf_cloned_void"
+
+# Below this tan(φ/4), eight terms of the arctangent's series are exact to round-off.
+cdef double SERIES_LIMIT = 0.1
+
+
+cdef cloned_void derive(Tile* tile) noexcept nogil:
+    cdef int j, span = tile.size + 2 * HALO
+    cdef double dx, dy, ax, ay, bx, by, side, scale, t, u
+    cdef double tangent[SPAN]
+    for j in range(span - 1):
+        dx, dy = tile.x[j + 1] - tile.x[j], tile.y[j + 1] - tile.y[j]
+        tile.edge[j] = sqrt(dx * dx + dy * dy)
+        tile.per_edge[j] = 1 / tile.edge[j]
+        tile.tangent_x[j], tile.tangent_y[j] = dx * tile.per_edge[j], dy * tile.per_edge[j]
+    for j in range(span - 2):
+        ax, ay = tile.tangent_x[j], tile.tangent_y[j]
+        bx, by = tile.tangent_x[j + 1], tile.tangent_y[j + 1]
+        # (a + b)⊥ and ±(b − a) both lie along the bisector, and never vanish together.
+        side = copysign(1.0, ax * by - ay * bx)
+        dx, dy = side * (bx - ax) - (ay + by), side * (by - ay) + (ax + bx)
+        scale = 1 / sqrt(dx * dx + dy * dy)
+        dx, dy = dx * scale, dy * scale
+        tile.normal_x[j + 1], tile.normal_y[j + 1] = dx, dy
+        tile.cos[j + 1] = bx * dy - by * dx
+        tile.sin[j + 1] = bx * dx + by * dy
+    for j in range(1, span - 1):
+        t = tile.sin[j] / (1 + tile.cos[j])
+        u = t * t
+        tangent[j] = t
+        tile.angle[j] = 4 * t * (
+            (1 - u * (1. / 3)) + u * u * (1. / 5 - u * (1. / 7))
+            + (u * u) * (u * u) * ((1. / 9 - u * (1. / 11)) + u * u * (1. / 13 - u * (1. / 15)))
+        )
+    for j in range(1, span - 1):
+        if fabs(tangent[j]) > SERIES_LIMIT:
+            tile.angle[j] = 4 * atan(tangent[j])
+    for j in range(span - 2):
+        tile.dual[j + 1] = 0.5 * (tile.edge[j] + tile.edge[j + 1])
+        tile.per_dual[j + 1] = 1 / tile.dual[j + 1]
+        tile.curvature[j + 1] = tile.angle[j + 1] * tile.per_dual[j + 1]
+
+
+cdef void survey(
+    const double[:, ::1] points, Py_ssize_t n, Py_ssize_t start, Tile* tile
+) noexcept nogil:
+    cdef Py_ssize_t i = start - HALO if start else n - HALO
+    cdef int j
+    tile.size = min(TILE, n - start)
+    for j in range(tile.size + 2 * HALO):
+        tile.x[j], tile.y[j] = points[i, 0], points[i, 1]
+        i = i + 1 if i + 1 < n else 0
+    derive(tile)
+
+
+cdef Measures measure_into(
+    const double[:, ::1] points, Py_ssize_t n, double[::1] curvature
+) noexcept nogil:
+    cdef Tile tile
+    cdef Measures total = Measures(0, 0, 0, 0, 0, 0)
+    cdef double x, y, energy, length, area, turning = 0, sum_x = 0, sum_y = 0, sum_square = 0
+    cdef Py_ssize_t part, start
+    cdef int j
+    for part in range((n + TILE - 1) // TILE):
+        start = part * TILE
+        survey(points, n, start, &tile)
+        energy = length = area = 0  # summed by tile, which keeps round-off low on long curves
+        for j in range(HALO, HALO + tile.size):
+            curvature[start + j - HALO] = tile.curvature[j]
+            x, y = tile.x[j] - points[0, 0], tile.y[j] - points[0, 1]
+            energy += tile.angle[j] * tile.curvature[j]
+            length += tile.edge[j]
+            area += x * (tile.y[j + 1] - tile.y[j]) - y * (tile.x[j + 1] - tile.x[j])
+            turning += tile.angle[j]
+            sum_x += tile.dual[j] * x
+            sum_y += tile.dual[j] * y
+            sum_square += tile.dual[j] * (x * x + y * y)
+            total.sharpest = max(total.sharpest, fabs(tile.angle[j]))
+        total.energy += energy / 2
+        total.length += length
+        total.area += area / 2
+    x, y = sum_x / total.length, sum_y / total.length
+    total.size = 2 * sqrt(sum_square / total.length - x * x - y * y)
+    total.turning = lround(turning / (2 * M_PI)) if isfinite(turning) else 0
+    return total
 
 
 def measure(const double[:, ::1] points):
     """Return the curvature at each node, and the energy, length, area and turning number."""
-    cdef Py_ssize_t n = points.shape[0], i, ahead
-    if n < 3 or points.shape[1] != 2:
+    if points.shape[0] < 3 or points.shape[1] != 2:
         raise ValueError("a polygon is an (n, 2) array with n >= 3")
-    result = np.empty(n)
+    result = np.empty(points.shape[0])
     cdef double[::1] curvature = result
-    cdef double ax, ay, bx, by, ra, rb, angle
-    cdef double energy = 0, length = 0, area = 0, turning = 0
+    cdef Measures measures
     with nogil:
-        ax = points[0, 0] - points[n - 1, 0]
-        ay = points[0, 1] - points[n - 1, 1]
-        ra = sqrt(ax * ax + ay * ay)
-        for i in range(n):
-            ahead = i + 1 if i + 1 < n else 0
-            bx = points[ahead, 0] - points[i, 0]
-            by = points[ahead, 1] - points[i, 1]
-            rb = sqrt(bx * bx + by * by)
-            angle = atan2(ax * by - ay * bx, ax * bx + ay * by)
-            curvature[i] = 2 * angle / (ra + rb)
-            energy += angle * curvature[i]
-            length += rb
-            area += (points[i, 0] - points[0, 0]) * by - (points[i, 1] - points[0, 1]) * bx
-            turning += angle
-            ax, ay, ra = bx, by, rb
-    return result, energy / 2, length, area / 2, lround(turning / (2 * M_PI))
+        measures = measure_into(points, points.shape[0], curvature)
+    return result, measures.energy, measures.length, measures.area, measures.turning

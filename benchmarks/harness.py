@@ -1,0 +1,41 @@
+"""What a benchmark reports, and how it keeps time."""
+
+import importlib
+import time
+from collections.abc import Callable
+from types import ModuleType
+from typing import NamedTuple
+
+
+class Ratio(NamedTuple):
+    what: str
+    value: float
+    detail: str = ""  # the two measurements behind the ratio
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def missed(self) -> bool:
+        too_low = self.at_least is not None and not self.value >= self.at_least
+        return too_low or (self.at_most is not None and not self.value <= self.at_most)
+
+
+class MissingPeerError(Exception):
+    """A tool to compare with is not installed; the rest of that benchmark is skipped."""
+
+
+def peer(module: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingPeerError(f'{module} is absent: pip install ".[peers]"') from error
+
+
+def best_seconds(work: Callable[[], object], budget: float = 0.5, at_least: int = 3) -> float:
+    """The shortest wall time of `work`, repeated for about `budget` seconds."""
+    times: list[float] = []
+    while len(times) < at_least or sum(times) < budget:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)

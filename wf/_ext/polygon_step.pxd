@@ -1,0 +1,37 @@
+from wf._ext.polygon cimport Measures
+
+
+# The coefficients of a flow: see wf.solvers.flows.law.Flow.
+cdef struct Law:
+    double bending, diffusion, pull, spontaneous_curvature
+    bint preserve_length, preserve_area
+
+
+# PolygonStepper(capacity, flow) holds scratch space only, and remembers nothing between calls.
+# A polygon is the first n rows of an (≥ n, 2) array, with 5 <= n <= capacity.
+cdef class PolygonStepper:
+    cdef readonly Py_ssize_t capacity
+    cdef Law law
+    cdef double[:, ::1] bands, sides, solutions, work, normals, trial, error
+
+    # Assemble and solve the linearly implicit system, leaving `solutions` and `normals`.
+    cdef bint linearise(self, const double[:, ::1] points, Py_ssize_t n, double tau) noexcept nogil
+
+    # One linearly implicit Euler step: first order, and strongly damping. `moved` may be `points`.
+    cdef bint euler(
+        self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
+    ) noexcept nogil
+
+    # One third-order step into `moved`, which must not be `points`. Returns the estimated error,
+    # a distance of order tau³, or infinity if the step broke down.
+    cdef double step(
+        self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
+    ) noexcept nogil
+
+    # Restore, in place and to round-off, whichever of the length and area the flow preserves.
+    # The correction is as smooth as a step of `tau` is.
+    cdef bint project(
+        self, double[:, ::1] points, Py_ssize_t n, double tau, double length, double area
+    ) noexcept nogil
+
+    cdef double objective(self, Measures measures) noexcept nogil

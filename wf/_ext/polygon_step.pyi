@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class PolygonStepper:
+    capacity: int
+    def __init__(self, capacity: int, flow: object) -> None: ...
+    def stepped(
+        self, points: NDArray[np.float64], tau: float, extrapolate: bool = True
+    ) -> tuple[NDArray[np.float64], float]: ...

@@ -1,0 +1,274 @@
+"""One step of a polygon whose nodes move along their bisectors, by δ each.
+
+With r the edges, q the dual lengths, φ the turning angles, c = cos(φ/2) and s = sin(φ/2), and with
+(Df)_i = (f_{i+1} − f_i)/r_i − (f_i − f_{i−1})/r_{i−1}, the exact variations are
+
+    dφ = D(cδ),    dL = −Σ 2s·δ,    dA = −Σ cq·δ,
+    dE = Σ (c·Dk + s·(k_{i−1}² + 2k_i² + k_{i+1}²)/4)·δ,    for E = ½Σ φ²/q and k = φ/q.
+
+A step solves (q/τ + H)·δ = force, where H holds the stiff and positive part of the force's
+derivative. The step is consistent whatever H is, so extrapolation raises its order.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, M_PI, fabs, sqrt
+
+from wf._ext.cyclic cimport WORK_ROWS, solve_ring
+from wf._ext.polygon cimport HALO, SPAN, TILE, Tile, survey
+
+cdef extern from "dispatch.h":
+    ctypedef void cloned_void "wf_cloned_void"
+
+cdef double LEAST_COS = 0.5  # keeps the diffusion law finite at a cusp
+cdef int NEWTON_LIMIT = 12
+cdef double PROJECTION_TOLERANCE = 1e-14
+
+
+cdef struct Equations:  # one tile's rows of the system
+    double bands[5][SPAN]
+    double force[SPAN]
+
+
+cdef cloned_void assemble(const Tile* tile, Law law, double tau, Equations* out) noexcept nogil:
+    cdef Equations rows  # local, so that the compiler sees no overlap with the tile
+    cdef double weight[SPAN]  # d(curvature)/dφ
+    cdef double gain[SPAN]  # the factor of D(curvature) in the force
+    cdef double mobility[SPAN]
+    cdef double potential[SPAN]
+    cdef double behind, ahead, k, before, here, after, tension, damping, rate = 1 / tau
+    cdef int j, d, begin = HALO, end = HALO + tile.size
+    for j in range(begin - 1, end + 1):
+        weight[j] = tile.per_dual[j]
+        gain[j] = law.bending * tile.cos[j]
+    for j in range(begin, end):
+        before, k, after = tile.curvature[j - 1], tile.curvature[j], tile.curvature[j + 1]
+        tension = 2 * law.pull - law.bending * 0.25 * (before * before + 2 * k * k + after * after)
+        rows.force[j] = tile.sin[j] * tension - gain[j] * (
+            (after - k) * tile.per_edge[j] - (k - before) * tile.per_edge[j - 1]
+        )
+    if law.diffusion:
+        # Diffusing −dL/dA = 2s/(cq), rather than k, shortens the polygon and keeps its area.
+        for j in range(begin - 1, end + 1):
+            mobility[j] = 1 / max(tile.cos[j], LEAST_COS)
+            potential[j] = 2 * tile.sin[j] * mobility[j] * tile.per_dual[j]
+            weight[j] *= mobility[j] * mobility[j]
+            gain[j] += law.diffusion * mobility[j]
+        for j in range(begin, end):
+            rows.force[j] -= law.diffusion * mobility[j] * (
+                (potential[j + 1] - potential[j]) * tile.per_edge[j]
+                - (potential[j] - potential[j - 1]) * tile.per_edge[j - 1]
+            )
+    for j in range(begin, end):
+        behind, ahead, k = tile.per_edge[j - 1], tile.per_edge[j], tile.curvature[j]
+        before = gain[j] * weight[j - 1] * behind
+        here = gain[j] * weight[j] * (behind + ahead)
+        after = gain[j] * weight[j + 1] * ahead
+        tension = law.pull * tile.cos[j]
+        # The response of −k³/2 + pull·k to a parallel shift, where it damps: without it a curve
+        # at rest could take no long steps.
+        damping = k * k * max(1.5 * law.bending * k * k - law.pull, 0.0)
+        rows.bands[0][j] = tile.cos[j - 2] * before * tile.per_edge[j - 2]
+        rows.bands[1][j] = -tile.cos[j - 1] * (
+            before * (tile.per_edge[j - 2] + behind) + (here + tension) * behind
+        )
+        rows.bands[2][j] = tile.dual[j] * (rate + damping) + tile.cos[j] * (
+            before * behind + (here + tension) * (behind + ahead) + after * ahead
+        )
+        rows.bands[3][j] = -tile.cos[j + 1] * (
+            after * (tile.per_edge[j + 1] + ahead) + (here + tension) * ahead
+        )
+        rows.bands[4][j] = tile.cos[j + 2] * after * tile.per_edge[j + 1]
+    for d in range(5):
+        for j in range(begin, end):
+            out.bands[d][j] = rows.bands[d][j]
+    for j in range(begin, end):
+        out.force[j] = rows.force[j]
+
+
+cdef inline double dot(
+    const double[:, ::1] a, int row_a, const double[:, ::1] b, int row_b, Py_ssize_t n
+) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(n):
+        total += a[row_a, i] * b[row_b, i]
+    return total
+
+
+cdef void multipliers(
+    const double[:, ::1] gradients, const double[:, ::1] responses, Py_ssize_t n, int count,
+    double* values,
+) noexcept nogil:
+    """Replace `values` by the μ for which Σ μ_k·responses[1 + k] changes the constraints by them."""
+    cdef double a = dot(gradients, 1, responses, 1, n), b, c, d
+    if count == 1:
+        values[0] /= a
+        return
+    b = dot(gradients, 1, responses, 2, n)
+    c = dot(gradients, 2, responses, 1, n)
+    d = dot(gradients, 2, responses, 2, n)
+    values[0], values[1] = (
+        (d * values[0] - b * values[1]) / (a * d - b * c),
+        (a * values[1] - c * values[0]) / (a * d - b * c),
+    )
+
+
+cdef void shift(
+    const double[:, ::1] points, const double[:, ::1] normals, double[:, ::1] solutions,
+    Py_ssize_t n, int count, const double* factors, double[:, ::1] moved,
+) noexcept nogil:
+    """Move along the normals by solutions[0] + Σ factors[k]·solutions[1 + k]."""
+    cdef Py_ssize_t i
+    cdef int k
+    for k in range(count):
+        for i in range(n):
+            solutions[0, i] += factors[k] * solutions[1 + k, i]
+    for i in range(n):
+        moved[i, 0] = points[i, 0] + solutions[0, i] * normals[0, i]
+        moved[i, 1] = points[i, 1] + solutions[0, i] * normals[1, i]
+
+
+cdef void length_and_area(const double[:, ::1] points, Py_ssize_t n, double* out) noexcept nogil:
+    cdef double dx, dy
+    cdef long double length = 0, area = 0
+    cdef Py_ssize_t i, ahead
+    for i in range(n):
+        ahead = i + 1 if i + 1 < n else 0
+        dx, dy = points[ahead, 0] - points[i, 0], points[ahead, 1] - points[i, 1]
+        length += sqrt(dx * dx + dy * dy)
+        area += (points[i, 0] - points[0, 0]) * dy - (points[i, 1] - points[0, 1]) * dx
+    out[0], out[1] = length, area / 2
+
+
+cdef class PolygonStepper:
+    def __init__(self, Py_ssize_t capacity, flow):
+        self.capacity = capacity
+        self.law = Law(
+            flow.bending, flow.diffusion, flow.pull, flow.spontaneous_curvature,
+            flow.preserve_length, flow.preserve_area,
+        )
+        count = 1 + self.law.preserve_length + self.law.preserve_area
+        self.bands = np.empty((5, capacity))
+        self.sides = np.empty((count, capacity))  # the force, then −dL/dδ and −dA/dδ if preserved
+        self.solutions = np.empty((count, capacity))
+        self.work = np.empty((WORK_ROWS, capacity))
+        self.normals = np.empty((2, capacity))
+        self.trial = np.empty((capacity, 2))
+        self.error = np.empty((capacity, 2))
+
+    cdef bint linearise(self, const double[:, ::1] points, Py_ssize_t n, double tau) noexcept nogil:
+        cdef Tile tile
+        cdef Equations rows
+        cdef Py_ssize_t part, start
+        cdef int j, d, count = self.sides.shape[0]
+        for part in range((n + TILE - 1) // TILE):
+            start = part * TILE
+            survey(points, n, start, &tile)
+            assemble(&tile, self.law, tau, &rows)
+            for d in range(5):
+                store(rows.bands[d], tile.size, self.bands, d, start)
+            store(rows.force, tile.size, self.sides, 0, start)
+            store(tile.normal_x, tile.size, self.normals, 0, start)
+            store(tile.normal_y, tile.size, self.normals, 1, start)
+            if self.law.preserve_length:
+                for j in range(tile.size):
+                    self.sides[1, start + j] = 2 * tile.sin[HALO + j]
+            if self.law.preserve_area:
+                for j in range(tile.size):
+                    self.sides[count - 1, start + j] = tile.cos[HALO + j] * tile.dual[HALO + j]
+        return solve_ring(self.bands, self.sides, self.solutions, self.work, n, count)
+
+    cdef bint euler(
+        self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
+    ) noexcept nogil:
+        cdef double factors[2]
+        cdef int k, count = self.sides.shape[0] - 1
+        if not self.linearise(points, n, tau):
+            return False
+        for k in range(count):
+            factors[k] = -dot(self.sides, 1 + k, self.solutions, 0, n)
+        if count:
+            multipliers(self.sides, self.solutions, n, count, factors)
+        shift(points, self.normals, self.solutions, n, count, factors, moved)
+        return True
+
+    cdef double step(
+        self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
+    ) noexcept nogil:
+        # With T_m the result of m Euler steps of τ/m, the third-order result is
+        # T_3 + (T_1 − T_3)/2 − 4(T_2 − T_3), and it differs from the second-order 3T_3 − 2T_2 by
+        # (T_1 − T_3)/2 − 2(T_2 − T_3).
+        cdef double first, second, error = 0, along
+        cdef Py_ssize_t i
+        cdef int axis
+        if not (
+            self.euler(points, n, tau, self.error)
+            and self.euler(points, n, tau / 2, self.trial)
+            and self.euler(self.trial, n, tau / 2, self.trial)
+            and self.euler(points, n, tau / 3, moved)
+            and self.euler(moved, n, tau / 3, moved)
+            and self.euler(moved, n, tau / 3, moved)
+        ):
+            return INFINITY
+        for i in range(n):
+            along = 0  # an error along the curve does not change it
+            for axis in range(2):
+                first = self.error[i, axis] - moved[i, axis]
+                second = self.trial[i, axis] - moved[i, axis]
+                moved[i, axis] += 0.5 * first - 4 * second
+                along += (0.5 * first - 2 * second) * self.normals[axis, i]
+            if not fabs(along) <= error:
+                if not fabs(along) < INFINITY:
+                    return INFINITY
+                error = fabs(along)
+        return error
+
+    cdef bint project(
+        self, double[:, ::1] points, Py_ssize_t n, double tau, double length, double area
+    ) noexcept nogil:
+        cdef double excess[2]
+        cdef int _attempt, count = self.sides.shape[0] - 1
+        cdef Py_ssize_t i
+        if count == 0:
+            return True
+        for _attempt in range(NEWTON_LIMIT):
+            length_and_area(points, n, excess)
+            excess[0] = excess[0] - length if self.law.preserve_length else 0
+            excess[1] = excess[1] - area if self.law.preserve_area else 0
+            if fabs(excess[0]) + fabs(excess[1]) / length <= PROJECTION_TOLERANCE * length:
+                return True
+            if not self.law.preserve_length:
+                excess[0] = excess[1]
+            if not self.linearise(points, n, tau):
+                return False
+            multipliers(self.sides, self.solutions, n, count, excess)
+            for i in range(n):
+                self.solutions[0, i] = 0
+            shift(points, self.normals, self.solutions, n, count, excess, points)
+        return False
+
+    cdef double objective(self, Measures measures) noexcept nogil:
+        return (
+            self.law.bending
+            * (measures.energy - 2 * M_PI * self.law.spontaneous_curvature * measures.turning)
+            + (self.law.pull + self.law.diffusion) * measures.length
+        )
+
+    def stepped(self, const double[:, ::1] points, double tau, bint extrapolate=True):
+        """Return the polygon after one step, and the error estimate of an extrapolated one."""
+        cdef Py_ssize_t n = points.shape[0]
+        if not 5 <= n <= self.capacity or points.shape[1] != 2:
+            raise ValueError("points must be (n, 2), with 5 <= n <= capacity")
+        moved = np.empty((n, 2))
+        if extrapolate:
+            return moved, self.step(points, n, tau, moved)
+        return moved, 0.0 if self.euler(points, n, tau, moved) else INFINITY
+
+
+cdef inline void store(
+    const double* values, int size, double[:, ::1] target, int row, Py_ssize_t start
+) noexcept nogil:
+    cdef int j
+    for j in range(size):
+        target[row, start + j] = values[HALO + j]
