@@ -1,0 +1,158 @@
+"""The `band` scheme's time step. docs/band.md gives the design."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from wf.errors import InputError, NumericalError
+from wf.geometry.arrays import Points
+from wf.geometry.curve import Curve, measure_polygon
+from wf.geometry.grid import Domain, Field
+from wf.geometry.outline import Outline
+from wf.limits import MAX_CELLS
+from wf.solvers.flows.law import Flow
+from wf.solvers.levelset.band import events, resolution, start
+from wf.solvers.levelset.band.control import StepControl
+from wf.solvers.levelset.band.lattice import Window, lay_out
+from wf.solvers.levelset.band.motion import Motion
+from wf.solvers.levelset.band.sheet import Sheet, advected, pack, unpack
+from wf.solvers.levelset.band.topology import joined
+from wf.solvers.protocol import Advance, Event, State
+
+_SETTLED = 30.0  # a step this long, in the cell's units, has smoothed any passing tight bend
+
+
+class Band:
+    """Each step reads the zero level, finds its displacement, and carries that into the bands."""
+
+    def __init__(
+        self,
+        outlines: Sequence[Outline],
+        flow: Flow,
+        cells: int,
+        domain: Domain | None,
+        tolerance: float,
+        step: float | None,
+    ) -> None:
+        if flow.preserve_length:
+            raise InputError('the band scheme cannot preserve "length"; use method = "lagrangian"')
+        self.time, self.steps = 0.0, 0
+        self._cells, self._fitted = cells, domain is None
+        self._lattice, self._window = lay_out([o.points for o in outlines], cells, domain)
+        self._motion = Motion(flow, self._lattice.h)
+        self._control = StepControl(self._motion, tolerance, step)
+        self._warned = np.zeros(len(events.Once), dtype=np.uint8)
+
+        rings = start.rings_of(outlines, self._lattice)
+        if not rings:
+            raise InputError(
+                "the curves enclose no region by the even-odd rule, so they have no level set; "
+                'remove repeated curves, or use method = "lagrangian"'
+            )
+        self._sheets, joins = joined(start.sheets_of(rings))
+        lost = resolution.lost_detail(rings, self._sheets, self._lattice, cells)
+        if not self._sheets:
+            raise InputError(f"no curve is left: {lost}")
+        self._areas = [_area(sheet) for sheet in self._sheets]
+        joins = [join for join in joins if join.kind != "fold"]  # lost_detail speaks for these
+        self._opening = events.of_joins(joins, 0.0, self._lattice, len(self._sheets))
+        self._opening += [Event("warning", 0.0, lost)] if lost else []
+        if self._fitted:
+            self._window = self._window.holding(self._contours)
+
+    def advance(self, until: float) -> Advance:
+        if not self._sheets:
+            return Advance(0.0, ended="vanished")
+        move, dt = self._control.step(self._contours, self._areas, self.time, until)
+        time = until if dt >= until - self.time else self.time + dt
+        found = [] if self.steps else list(self._opening)
+        sheets, areas = [], []
+        for old, area, contour in zip(self._sheets, self._areas, move.contours, strict=True):
+            if sheet := advected(old, contour):
+                sheets.append(sheet)
+                areas.append(area)
+            else:
+                found.append(self._loss(contour, time))
+        after, joins = joined(sheets)
+        if joins:
+            areas = _shared_areas(sheets, areas, after)
+            found += events.of_joins(joins, time, self._lattice, len(after))
+            self._control.restart()
+        if not after and not self._shrinks_to_points:
+            raise NumericalError(events.nothing_left(time, self._cells))
+        window = self._window.holding([sheet.contour for sheet in after])
+        if window.cells > MAX_CELLS:
+            raise NumericalError(events.outgrown(time))
+
+        self._sheets, self._areas, self.time = after, areas, time
+        self.steps += 1
+        if self._fitted:
+            self._window = window
+        elif window != self._window:
+            found += self._once(events.Once.EDGE, events.AT_EDGE)
+        if self._control.too_long(move):
+            found += self._once(events.Once.STEP, events.long_step(move.error))
+        if move.tau > _SETTLED and not joins and not self._shrinks_to_points:
+            found += self._once(
+                events.Once.BEND, resolution.tight_bend(after, self._lattice, self._cells)
+            )
+        return Advance(dt, tuple(found), None if after else "vanished")
+
+    def curves(self) -> list[Curve]:
+        return [measure_polygon(self._lattice.to_plane(contour)) for contour in self._contours]
+
+    def field(self) -> Field:
+        return self._lattice.field(self._contours, self._window)
+
+    def state(self) -> State:
+        return pack(self._sheets) | {
+            "time": np.array(self.time),
+            "steps": np.array(self.steps),
+            "tau": np.array(self._control.tau),
+            "areas": np.array(self._areas),
+            "window": np.array(self._window),
+            "warned": self._warned.copy(),
+        }
+
+    def restore(self, state: State) -> None:
+        self._sheets = unpack(state)
+        self.time, self.steps = float(state["time"]), int(state["steps"])
+        self._control.tau = float(state["tau"])
+        self._areas = state["areas"].tolist()
+        self._window = Window(*state["window"].tolist())
+        self._warned = state["warned"].copy()
+
+    @property
+    def _contours(self) -> list[Points]:
+        return [sheet.contour for sheet in self._sheets]
+
+    @property
+    def _shrinks_to_points(self) -> bool:
+        return not (self._motion.flow.bending or self._motion.flow.preserve_area)
+
+    def _loss(self, contour: Points, time: float) -> Event:
+        place = self._lattice.place(contour.mean(axis=0))
+        if self._shrinks_to_points:
+            return Event("vanish", time, f"a curve shrank to a point at {place}")
+        return Event("warning", time, events.dropped(place, self._cells))
+
+    def _once(self, topic: events.Once, message: str | None) -> list[Event]:
+        if message is None or self._warned[topic]:
+            return []
+        self._warned[topic] = True
+        return [Event("warning", self.time, message)]
+
+
+def _area(sheet: Sheet) -> float:
+    return measure_polygon(sheet.contour).area
+
+
+def _shared_areas(before: list[Sheet], areas: list[float], after: list[Sheet]) -> list[float]:
+    """The areas to hold after a join. New curves make up, by length, for what the join changed."""
+    held = {id(sheet): area for sheet, area in zip(before, areas, strict=True)}
+    result = np.array([held.get(id(sheet), _area(sheet)) for sheet in after])
+    shares = np.array([0 if id(sheet) in held else len(sheet.contour) for sheet in after])
+    if shares.any():
+        result += (math.fsum(areas) - result.sum()) * shares / shares.sum()
+    return result.tolist()
