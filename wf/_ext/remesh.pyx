@@ -1,0 +1,98 @@
+"""Where a polygon's nodes should be, and moving them there.
+
+Edges are kept proportional to the feature size: the radius of curvature, capped by that of a
+circle of the same length, and allowed to grow only gradually away from a tight bend. Its floor is a
+part of the mean edge, so that a true corner draws edges of order 1/n², and not all the nodes.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, M_PI, sqrt
+
+from wf._ext.polygon cimport measure_into
+
+cdef double GRADING = 0.5  # growth of the feature size per unit of arc length
+cdef double FLOOR = 0.25  # of the feature size, in mean edges
+
+
+cdef inline double edge_length(
+    const double[:, ::1] points, Py_ssize_t i, Py_ssize_t ahead
+) noexcept nogil:
+    cdef double dx = points[ahead, 0] - points[i, 0], dy = points[ahead, 1] - points[i, 1]
+    return sqrt(dx * dx + dy * dy)
+
+
+cdef double weigh_edges(
+    const double[:, ::1] points, Py_ssize_t n, const double[::1] curvature, Measures measures,
+    double[::1] weights,
+) noexcept nogil:
+    cdef double round_curvature = 2 * M_PI / measures.length
+    cdef double floor = FLOOR * measures.length / n
+    cdef double size, first, least = INFINITY, most = 0
+    cdef Py_ssize_t i, ahead, _count, tightest = 0
+    # `weights` first holds the feature size at the nodes.
+    for i in range(n):
+        weights[i] = max(floor, 1 / sqrt(curvature[i] ** 2 + round_curvature ** 2))
+        if weights[i] < weights[tightest]:
+            tightest = i
+    # From the tightest bend, one lap each way carries every limit to every node.
+    i = tightest
+    for _count in range(n):
+        ahead = i + 1 if i + 1 < n else 0
+        weights[ahead] = min(weights[ahead], weights[i] + GRADING * edge_length(points, i, ahead))
+        i = ahead
+    for _count in range(n):
+        ahead, i = i, i - 1 if i else n - 1
+        weights[i] = min(weights[i], weights[ahead] + GRADING * edge_length(points, i, ahead))
+    first = weights[0]
+    for i in range(n):
+        ahead = i + 1 if i + 1 < n else 0
+        size = 0.5 * (weights[i] + (weights[ahead] if ahead else first))
+        weights[i] = edge_length(points, i, ahead) / size
+        least, most = min(least, weights[i]), max(most, weights[i])
+    return most / least
+
+
+cdef void resample(
+    const double[:, ::1] points, Py_ssize_t n, const double[::1] curvature,
+    const double[::1] weights, double[:, ::1] placed,
+) noexcept nogil:
+    # Over an edge of length r, the cubic whose curvature runs from a to b lies
+    # r²·u(1 − u)·((2 − u)a + (1 + u)b)/6 to the right of the chord. It needs no solve, and at a
+    # corner it strays by a fraction of the edge at most, since k·r <= 2φ.
+    cdef double share = 0, passed = 0, u, dx, dy, bulge
+    cdef Py_ssize_t i, ahead, j
+    for i in range(n):
+        share += weights[i]
+    share /= placed.shape[0]
+    i = 0
+    for j in range(placed.shape[0]):
+        while i < n - 1 and passed + weights[i] < j * share:
+            passed += weights[i]
+            i += 1
+        ahead = i + 1 if i + 1 < n else 0
+        u = (j * share - passed) / weights[i]
+        dx, dy = points[ahead, 0] - points[i, 0], points[ahead, 1] - points[i, 1]
+        bulge = u * (1 - u) * ((2 - u) * curvature[i] + (1 + u) * curvature[ahead]) / 6
+        bulge *= sqrt(dx * dx + dy * dy)
+        placed[j, 0] = points[i, 0] + u * dx + bulge * dy
+        placed[j, 1] = points[i, 1] + u * dy - bulge * dx
+
+
+def edge_weights(const double[:, ::1] points):
+    """Each edge's length over the feature size there."""
+    cdef Py_ssize_t n = points.shape[0]
+    curvature, weights = np.empty(n), np.empty(n)
+    weigh_edges(points, n, curvature, measure_into(points, n, curvature), weights)
+    return weights
+
+
+def resampled(const double[:, ::1] points, const double[::1] weights, Py_ssize_t count):
+    """`count` nodes at equal weight, from the first node on."""
+    cdef Py_ssize_t n = points.shape[0]
+    if weights.shape[0] != n:
+        raise ValueError("each edge needs a weight")
+    curvature, placed = np.empty(n), np.empty((count, 2))
+    measure_into(points, n, curvature)
+    resample(points, n, curvature, weights, placed)
+    return placed

@@ -1,0 +1,86 @@
+"""Choosing the nodes of a starting curve."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wf.errors import InputError
+from wf.geometry.arclength import ArcLength, turning_angles, vertex_angles
+from wf.geometry.arrays import Floats, Points
+from wf.geometry.outline import Outline
+from wf.geometry.repair import simplified, stays_simple, without_whiskers
+
+Weigh = Callable[[Points], Floats]
+
+_STRAIGHT = 1e-9  # a vertex that turns less than this is only a point on an edge
+_CORNER = 0.35  # radians
+_GRADING_PASSES = 4
+
+
+def sample(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Points:
+    """`nodes` points on the outline, with its corners among them where the count allows.
+
+    Between corners the edges are of equal length, or of equal weight by `weigh`, which gives a
+    weight to each edge of a polygon. A simple outline gives a simple polygon.
+    """
+    if outline.trace:
+        return _place(ArcLength(outline), nodes, weigh)
+    vertices = without_whiskers(outline.points)
+    if len(vertices) == nodes:
+        return vertices.copy()
+    points = _place(ArcLength(Outline(vertices)), nodes, weigh)
+    if len(vertices) < nodes or stays_simple(vertices, points):
+        return points
+    # Some chord cuts across a channel narrower than the nodes' spacing.
+    coarse = simplified(vertices, nodes)
+    if coarse is None:
+        raise InputError(
+            f"{nodes} nodes cannot follow an outline of {len(vertices)} points without crossing "
+            "it; raise lagrangian.nodes"
+        )
+    return _place(ArcLength(Outline(coarse)), nodes, weigh)
+
+
+def _place(curve: ArcLength, nodes: int, weigh: Weigh | None) -> Points:
+    pins = _pins(curve, nodes)
+    ends = np.append(pins, pins[0] + curve.total)
+    arc = _divide(ends, nodes)
+    for _ in range(_GRADING_PASSES if weigh else 0):
+        assert weigh
+        closed = np.append(arc, ends[-1])
+        weight = np.concatenate([[0.0], np.cumsum(weigh(curve.points_at(arc)))])
+        arc = np.interp(_divide(np.interp(ends, closed, weight), nodes), weight, closed)
+    return curve.points_at(arc)
+
+
+def _pins(curve: ArcLength, nodes: int) -> Floats:
+    """The arc lengths that must be nodes, in order."""
+    vertices, trace = curve.outline
+    arc, angles = curve.of_vertex[:-1], np.abs(vertex_angles(vertices))
+    if not trace and np.count_nonzero(angles > _STRAIGHT) <= nodes:
+        return arc[angles > _STRAIGHT]
+    # Keep the corners that still look like corners from one edge away, sharpest first.
+    spacing = curve.total / nodes
+    corners = arc[angles > _CORNER]
+    seen = np.abs(turning_angles(*(curve.points_at(corners + d) for d in (-spacing, 0, spacing))))
+    corners, seen = corners[seen > _CORNER], seen[seen > _CORNER]
+    kept = np.ones(len(corners), dtype=bool)
+    laps = np.concatenate([corners - curve.total, corners, corners + curve.total])
+    lows, highs = np.searchsorted(laps, [corners - spacing, corners + spacing])
+    for index in np.argsort(-seen.round(9), kind="stable"):
+        if kept[index]:
+            kept[np.arange(lows[index], highs[index]) % len(corners)] = False
+            kept[index] = True
+    return corners[kept][:nodes] if len(corners) else arc[:1]
+
+
+def _divide(ends: Floats, nodes: int) -> Floats:
+    """`nodes` values, as evenly spaced as they can be with all but the last of `ends` among them."""
+    spans = np.diff(ends)
+    # Every span has one edge, and the rest go where edges would be longest.
+    spare = np.maximum(spans * (nodes / spans.sum()) - 1, 0)
+    wanted = spare * ((nodes - len(spans)) / spare.sum()) if spare.any() else spare
+    counts = 1 + np.floor(wanted).astype(int)
+    remainders = (wanted % 1).round(6)  # so that round-off does not break ties
+    counts[np.argsort(-remainders, kind="stable")[: nodes - counts.sum()]] += 1
+    return np.interp(np.arange(nodes), np.concatenate([[0], np.cumsum(counts)]), ends)

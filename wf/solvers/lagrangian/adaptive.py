@@ -1,0 +1,49 @@
+"""The default Lagrangian scheme: error-controlled descent of the polygon's own objective.
+
+Steps are in `wf._ext.polygon_step`, the placing of nodes in `wf._ext.remesh`, and the rule that
+neither may raise the objective in `wf._ext.descent`.
+"""
+
+from collections.abc import Sequence
+
+from wf._ext.descent import Descent
+from wf._ext.polygon_step import PolygonStepper
+from wf._ext.remesh import edge_weights
+from wf.geometry.curve import Curve, measure_polygon
+from wf.geometry.outline import Outline
+from wf.geometry.sampling import sample
+from wf.solvers.flows.law import Flow
+from wf.solvers.lagrangian.controlled import ControlledSolver
+from wf.solvers.lagrangian.placement import centred
+
+# The corners of the start are round once the flow has acted over this many mean edges.
+_ROUNDING_EDGES = 4
+
+
+class Adaptive(ControlledSolver):
+    error_order = 3
+
+    def __init__(
+        self,
+        outlines: Sequence[Outline],
+        flow: Flow,
+        *,
+        nodes: int,
+        tolerance: float,
+        step: float | None = None,
+    ) -> None:
+        outlines, origins = centred(outlines)
+        stepper = PolygonStepper(nodes, flow)
+        self._polygons = [Descent(stepper, sample(o, nodes, edge_weights)) for o in outlines]
+        super().__init__(self._polygons, origins, flow, tolerance, step)
+
+    def _measure(self, index: int) -> Curve:
+        return measure_polygon(self._polygons[index].points + self._origins[index])
+
+    def _resolution_warning(self, index: int) -> str | None:
+        if self.time < (_ROUNDING_EDGES * self._polygons[index].mean_edge) ** self._flow.order:
+            return None
+        return (
+            f"curve {index} turns sharply at a single node, so its tightest bend is not accurate; "
+            "raise lagrangian.nodes"
+        )
