@@ -1,0 +1,38 @@
+"""Default settings of the paper's two level-set schemes, which scale with the curves."""
+
+from wf.geometry.grid import Domain
+
+CELLS = 100
+
+
+def fitted_domain(box: Domain) -> Domain:
+    """The bounding box with half its longer side added all round: [−2, 2]² for a unit circle."""
+    margin = _longer_side(box) / 2
+    (left, right), (bottom, top) = box
+    return (left - margin, right + margin), (bottom - margin, top + margin)
+
+
+def scheme_defaults(
+    scheme: str, box: Domain, cells: int | None = None, domain: Domain | None = None
+) -> dict[str, object]:
+    """Every setting of `semi-implicit` or `explicit` but `step`, for curves that span `box`.
+
+    `cells` and `domain` are the case's own, if it gives them. `epsilon` stands beside |∇u|, and
+    u is a length, so it has no unit. `redistance_every` is a time, which scales as length⁴.
+    """
+    cells = cells or CELLS
+    domain = domain or fitted_domain(box)
+    common = {"cells": cells, "domain": domain}
+    radius = _longer_side(box) / 2
+    if scheme == "semi-implicit":
+        return common | {"epsilon": 1e-3, "redistance_every": 1e-3 * radius**4, "solver": "auto"}
+    return common | {
+        "tolerance": 1e-5,
+        "epsilon": 0.1,
+        "profile_width": 10 * _longer_side(domain) / cells,
+        "redistance_every": 1e-3 * radius**4,
+    }
+
+
+def _longer_side(box: Domain) -> float:
+    return max(high - low for low, high in box)
