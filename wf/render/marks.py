@@ -1,0 +1,86 @@
+"""What goes into a figure's axes. All of it is drawn in the unit square, through the scales."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.contour import QuadContourSet
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from wf.geometry.arrays import Floats, Points
+from wf.geometry.grid import Field
+from wf.render.chart import Chart, marked_events
+from wf.render.field import COLOURS, Bands
+from wf.render.scales import Scale
+from wf.render.scene import Scene, Shot
+from wf.render.theme import EVENT, INK, MUTED, css
+
+# The first method is a line, and the second a row of beads, which show even on that line.
+PENS: list[dict[str, Any]] = [
+    {"linewidth": 0.9, "zorder": 3},
+    {"linewidth": 2.5, "zorder": 4, "linestyle": (0, (0.01, 2.6))},
+]
+_LABEL_GAP = 0.06  # of the axis, between two events' names
+
+
+def curves(axes: Axes, shot: Shot, x: Scale, y: Scale, colours: Sequence[Any], nodes: bool) -> None:
+    for rank, pose in enumerate(shot.poses.values()):
+        if pose.ended or not pose.curves:
+            continue
+        path = _path(pose.curves, x, y)
+        pen = {"edgecolor": colours[rank], "joinstyle": "round", "capstyle": "round"}
+        axes.add_artist(PathPatch(path, fill=False, **pen, **PENS[rank]))
+        if nodes and rank == 0:
+            axes.plot(*np.transpose(path.vertices), "o", color=colours[0], markersize=1.8, zorder=4)
+
+
+def region(axes: Axes, shot: Shot, x: Scale, y: Scale, colour: str) -> None:
+    """Holes run clockwise, so that they stay white."""
+    pose = next(pose for pose in shot.poses.values() if not pose.ended)
+    if pose.curves:
+        axes.add_artist(PathPatch(_path(pose.curves, x, y), facecolor=colour, linewidth=0))
+    else:
+        axes.text(0.5, 0.5, "no curve left", ha="center", va="center", color=css(MUTED))
+
+
+def field(axes: Axes, shown: Field, bands: Bands, x: Scale, y: Scale) -> QuadContourSet:
+    samples = x(shown.grid.x), y(shown.grid.y), shown.values / bands.width
+    levels = np.round(bands.levels / bands.width)
+    filled = axes.contourf(*samples, levels, colors=list(map(css, COLOURS)), extend="both")
+    filled.set(edgecolor="white", linewidth=0.4, antialiased=True)
+    return filled
+
+
+def history(axes: Axes, scene: Scene, chart: Chart, colours: Floats, named: bool) -> None:
+    """Each method's line, a dot for each curve that the figure shows, and the events."""
+    axes.grid(True)
+    axes.set_axisbelow(True)
+    for rank, line in enumerate(chart.lines.values()):
+        axes.plot(*line.T, color=css(INK), **PENS[rank])
+    axes.text(0.97, 0.97, chart.remark, ha="right", va="top", size=7, color=css(MUTED))
+    places = [
+        chart.at(next(method for method, pose in shot.poses.items() if not pose.ended), shot.time)
+        for shot in scene.shots
+    ]
+    x, y = np.transpose(places)
+    axes.scatter(x, y, s=30, c=colours, ec="white", lw=0.7, zorder=5, clip_on=False)
+    last = -1.0
+    for _, event in marked_events(scene.methods):
+        position = float(chart.x(event.time))
+        axes.axvline(position, color=css(EVENT), linewidth=0.6, linestyle=(0, (3, 2)), zorder=2)
+        if named and position - last > _LABEL_GAP:
+            side = (
+                {"ha": "right", "x": position - 0.008}
+                if position > 0.07
+                else {"x": position + 0.015}
+            )
+            axes.text(y=0.98, s=event.kind, rotation=90, va="top", size=7, color=css(EVENT), **side)
+            last = position
+
+
+def _path(loops: list[Points], x: Scale, y: Scale) -> Path:
+    closed = (np.vstack([loop, loop[:1]]) for loop in loops)
+    unit = (np.column_stack([x(loop[:, 0]), y(loop[:, 1])]) for loop in closed)
+    return Path.make_compound_path(*(Path(loop, closed=True) for loop in unit))

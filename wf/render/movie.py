@@ -1,0 +1,56 @@
+"""An animation as a GIF, or as a folder of PNG frames."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wf.render.scene import compose, longest, nearest_frames
+from wf.render.view import DEFAULT_VIEW, View
+from wf.result import Result
+from wf.store.atomic import make_folder, replacing
+
+if TYPE_CHECKING:
+    from wf.render.animation import Animation
+
+MOST_GIF_FRAMES = 301  # of a longer run, evenly chosen
+_FIRST_SECONDS, _LAST_SECONDS = 0.6, 1.4  # pauses, so that the eye finds the loop's ends
+_SHORTEST_PLAY = 2.0  # seconds: fewer frames than fill it are shown for longer
+
+
+def write_gif(result: Result, path: Path | str, view: View = DEFAULT_VIEW) -> None:
+    """A looping animation of every method in the result."""
+    from wf.render import gif
+    from wf.render.animation import colours
+
+    animation = _animation(result, view, MOST_GIF_FRAMES)
+    count = len(animation.scene.shots)
+    seconds = [1 / view.fps if view.fps else max(0.06, min(_SHORTEST_PLAY / count, 0.6))] * count
+    seconds[0], seconds[-1] = max(seconds[0], _FIRST_SECONDS), max(seconds[-1], _LAST_SECONDS)
+    with replacing(Path(path)) as partial, partial.open("wb") as file:
+        gif.encode(file, zip(animation, seconds, strict=True), colours(view))
+
+
+def write_frames(result: Result, folder: Path | str, view: View = DEFAULT_VIEW) -> int:
+    """Write 0000.png and onwards, in full colour, and return their number."""
+    from PIL import Image
+
+    from wf.render.canvas import unpacked
+
+    animation = _animation(result, view)
+    make_folder(Path(folder))
+    for index, pixels in enumerate(animation):
+        with replacing(Path(folder) / f"{index:04}.png") as file:
+            Image.fromarray(unpacked(pixels)).save(file, format="png", compress_level=3)
+    return len(animation.scene.shots)
+
+
+def _animation(result: Result, view: View, most: int | None = None) -> "Animation":
+    from wf.render.animation import Animation
+
+    times = longest(result).times
+    if view.times:
+        times = times[nearest_frames(times, view.times)]
+    elif most and len(times) > most:
+        times = times[np.linspace(0, len(times) - 1, most).round().astype(int)]
+    return Animation(compose(result, times, view), view)

@@ -1,0 +1,128 @@
+"""Axes: where a value falls between 0 and 1, and which values get a label."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wf.geometry.arrays import Floats
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LONGEST_LABEL = 8  # characters; past it, the labels share an offset
+_FLAT = 1e-6  # relative: a smaller change is drawn as none, so that round-off is not magnified
+
+
+class Scale(NamedTuple):
+    low: float
+    high: float
+    ticks: list[float]
+    labels: list[str]
+    note: str = ""  # what to apply to a label to get the value, as in "×10⁻⁶ + 5"
+    warp: Callable[[Floats], Floats] = np.positive
+
+    def __call__(self, values: ArrayLike) -> Floats:
+        low, high = self.warp(np.array([self.low, self.high]))
+        return (self.warp(np.asarray(values, dtype=np.float64)) - low) / (high - low)
+
+    def titled(self, name: str) -> str:
+        return f"{name}  ({self.note})" if self.note else name
+
+
+def number(value: float, digits: int = 3, trim: bool = True) -> str:
+    """0.0123 or 1.23×10⁻⁵. Untrimmed, the width stays steady from one frame to the next."""
+    if value == 0:
+        return "0"
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    exponent = int(power)
+    plain = -3 <= exponent < 4
+    text = f"{value:.{max(0, digits - 1 - exponent)}f}" if plain else mantissa
+    if trim and "." in text:
+        text = text.rstrip("0").rstrip(".")
+    if not plain:
+        text = _power(exponent) if text == "1" else f"{text}×{_power(exponent)}"
+    return text.replace("-", "−")
+
+
+def distinct_numbers(values: ArrayLike, trim: bool = True) -> list[str]:
+    """Each value with the fewest digits, three or more, that tell them all apart."""
+    floats = np.asarray(values).tolist()
+    for digits in range(3, 18):
+        texts = [number(value, digits, trim) for value in floats]
+        if len(set(texts)) == len(set(floats)):
+            break
+    return texts
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2, 5, 10, 20, ... times a power of ten that is at least `least`."""
+    unit = 10.0 ** math.floor(math.log10(least))
+    return unit * next(factor for factor in (1, 2, 5, 10) if unit * factor >= least * (1 - 1e-9))
+
+
+def linear(low: float, high: float, most_ticks: float = 7, step: float | None = None) -> Scale:
+    step = step or round_step((high - low) / most_ticks)
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    ticks = step * np.arange(first, last + 1, dtype=np.float64)
+    labels, note = _labels(ticks, step)
+    if max(map(len, labels), default=0) > _LONGEST_LABEL:
+        coarse = 10 * 10.0 ** math.ceil(math.log10(high - low))
+        offset = coarse * round(ticks[0] / coarse)
+        labels, note = _labels(ticks - offset, step)
+        digits = 1 + math.floor(math.log10(max(abs(offset) / coarse, 1)))
+        note = f"{note} {'+' if offset > 0 else '−'} {number(abs(offset), digits)}".strip()
+    return Scale(low, high, ticks.tolist(), labels, note)
+
+
+def value_scale(low: float, high: float, most_ticks: int = 6) -> Scale:
+    """With a margin, and logarithmic if the values span more than a decade or so."""
+    if low > 0 and high > 20 * low:
+        margin = (high / low) ** 0.06
+        low, high = low / margin, high * margin
+        ticks = _log_ticks(low, high, most_ticks + 2)
+        return Scale(low, high, ticks, log_labels(ticks), warp=np.log)
+    size = max(abs(low), abs(high)) or 1.0
+    margin = 0.06 * (high - low if high - low > _FLAT * size else size)
+    return linear(low - margin, high + margin, most_ticks)
+
+
+def time_scale(times: Floats, most_ticks: int = 6) -> Scale:
+    """From 0 to the last time. Where frames crowd at the start, logarithmic from the first on."""
+    end = float(times[-1]) or 1.0
+    if len(times) < 4 or np.median(times) > 0.15 * end:
+        return linear(0.0, end, most_ticks)
+    knee = float(times[1])
+    ticks = [0.0, *_log_ticks(knee * 2, end * (1 + 1e-9), most_ticks - 1)]
+    labels = ["0", *log_labels(ticks[1:])]
+    return Scale(0.0, end, ticks, labels, warp=lambda time: np.arcsinh(time / knee))
+
+
+def _log_ticks(low: float, high: float, most: int) -> list[float]:
+    decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
+    for factors in ((1, 2, 5), (1, 3), (1,)):
+        ticks = [f * 10.0**d for d in decades for f in factors if low <= f * 10.0**d <= high]
+        if len(ticks) <= most and (factors == (1,) or 1e-3 <= low < high < 1e4):
+            return ticks
+    return ticks[:: -math.ceil(len(ticks) / most)][::-1]
+
+
+def log_labels(ticks: list[float]) -> list[str]:
+    """All as powers of ten, if any must be."""
+    if all(1e-3 <= tick < 1e4 for tick in ticks):
+        return [number(tick) for tick in ticks]
+    return [_power(round(math.log10(tick))) for tick in ticks]
+
+
+def _labels(ticks: Floats, step: float) -> tuple[list[str], str]:
+    exponent = math.floor(math.log10(max(np.abs(ticks).max(initial=0), step) * (1 + 1e-9)))
+    last_digit = math.floor(math.log10(step * (1 + 1e-9)))
+    if exponent >= -3 and last_digit < 4:
+        exponent = 0
+    decimals = max(0, exponent - last_digit)
+    labels = [f"{tick / 10.0**exponent:z.{decimals}f}".replace("-", "−") for tick in ticks]
+    return labels, f"×{_power(exponent)}" if exponent else ""
+
+
+def _power(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)

@@ -1,0 +1,121 @@
+"""What a picture shows, whichever way it is drawn: chosen frames, thinned, in a fixed window."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wf.errors import InputError
+from wf.geometry.arrays import Floats, Points
+from wf.geometry.grid import Domain
+from wf.render import fonts
+from wf.render.scales import Scale, linear, round_step
+from wf.render.theme import method_label
+from wf.render.view import View
+from wf.result import Evolution, Result
+
+_CELLS = 4000  # across a curve or a zoom window: finer than any picture's pixels
+_MARGIN = 0.07
+SAME_TIME = 1e-12  # relative
+
+
+class Pose(NamedTuple):
+    """One method at one time."""
+
+    frame: int
+    curves: list[Points]
+    ended: bool  # before this time, so that these are its last curves
+
+
+class Shot(NamedTuple):
+    time: float
+    poses: dict[str, Pose]
+
+
+class Scene(NamedTuple):
+    title: str
+    methods: dict[str, Evolution]
+    shots: list[Shot]
+    window: Domain
+
+    def label(self, method: str) -> str:
+        return method_label(method, self.methods[method].scheme)
+
+    @property
+    def aspect(self) -> float:
+        (left, right), (bottom, top) = self.window
+        return (right - left) / (top - bottom)
+
+    def axes(self, aspect: float, most_ticks: float = 8) -> tuple[Scale, Scale]:
+        """The window, widened to the proportion `aspect` so that x and y share one scale."""
+        (left, right), (bottom, top) = self.window
+        width = max(right - left, (top - bottom) * aspect)
+        height = width / aspect
+        step = round_step(max(width, height) / most_ticks)
+        x, y = (left + right) / 2, (bottom + top) / 2
+        return (
+            linear(x - width / 2, x + width / 2, step=step),
+            linear(y - height / 2, y + height / 2, step=step),
+        )
+
+
+def longest(result: Result) -> Evolution:
+    """The method that got furthest. Its frames are the pictures' timeline."""
+    started = [evolution for evolution in result.methods.values() if len(evolution.times)]
+    if not started:
+        raise InputError("the run saved no frame, so there is nothing to draw; run it again")
+    return max(started, key=lambda evolution: evolution.times[-1])
+
+
+def nearest_frames(saved: Floats, wanted: Sequence[float]) -> list[int]:
+    for time in wanted:
+        if not 0 <= time <= saved[-1] * 1.01:  # a rounded copy of the last time is good enough
+            raise InputError(f"t = {time:g} is outside the run, which spans 0 to {saved[-1]:g}")
+    return sorted({int(np.abs(saved - time).argmin()) for time in wanted})
+
+
+def compose(result: Result, times: Floats, view: View) -> Scene:
+    methods = {name: e for name, e in result.methods.items() if len(e.times)}
+    shots = [
+        Shot(time, {name: _pose(e, time, view.zoom) for name, e in methods.items()})
+        for time in times.tolist()
+    ]
+    title = fonts.printable(result.title if view.title is None else view.title)
+    curves = [c for shot in shots for pose in shot.poses.values() for c in pose.curves]
+    window = view.zoom or _window(curves or next(iter(methods.values())).curves[0])
+    return Scene(title, methods, shots, window)
+
+
+def thinned(points: Points, zoom: Domain | None = None) -> Points:
+    """Without the inner points of each stretch that stays in one cell of a very fine grid."""
+    if len(points) <= _CELLS:
+        return points
+    low, high = np.transpose(zoom) if zoom else _corners(points)
+    moved = np.zeros(len(points), dtype=bool)
+    for axis in range(2):
+        cells = (points[:, axis] - low[axis]) * (_CELLS / (high - low).max())
+        # Far outside a zoom window, one cell will do.
+        cells = np.floor(np.clip(cells, -4 * _CELLS, 5 * _CELLS))
+        moved |= cells != np.roll(cells, 1)
+    moved[0] = True
+    return points[moved | np.roll(moved, -1)]
+
+
+def _pose(evolution: Evolution, time: float, zoom: Domain | None) -> Pose:
+    frame = int(np.searchsorted(evolution.times, time * (1 + SAME_TIME), side="right")) - 1
+    ended = bool(evolution.times[-1] < time * (1 - SAME_TIME))
+    return Pose(frame, [thinned(curve, zoom) for curve in evolution.curves[frame]], ended)
+
+
+def _corners(points: Points) -> Floats:
+    # A column at a time: NumPy reduces a tall array of two columns slowly.
+    return np.array([[x.min(), x.max()] for x in points.T]).T
+
+
+def _window(curves: list[Points]) -> Domain:
+    if not curves:
+        return (-1.0, 1.0), (-1.0, 1.0)
+    low, high = _corners(np.concatenate([_corners(curve) for curve in curves]))
+    margin = _MARGIN * (high - low).max()
+    (left, bottom), (right, top) = (low - margin).tolist(), (high + margin).tolist()
+    return (left, right), (bottom, top)
