@@ -1,1 +1,37 @@
 """Elastic (Willmore) flow of closed planar curves."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from wf.errors import InputError, NumericalError, OutputError, WfError
+from wf.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from wf.api import evolve, run
+    from wf.result import Result
+    from wf.store import load
+
+__all__ = [
+    "InputError",
+    "NumericalError",
+    "OutputError",
+    "Result",
+    "WfError",
+    "__version__",
+    "evolve",
+    "load",
+    "run",
+]
+
+# These need NumPy, for which `wf --help` must not wait.
+_LAZY = {"Result": "wf.result", "evolve": "wf.api", "load": "wf.store", "run": "wf.api"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'wf' has no attribute {name!r}")
+    return getattr(importlib.import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

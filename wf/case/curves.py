@@ -1,0 +1,148 @@
+"""The [[curve]] tables: a named shape, a file or a list of points, and where it is put."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wf.case import checks
+from wf.case.keys import key
+from wf.geometry import shapes
+from wf.geometry.arrays import Points
+from wf.geometry.box import bounding_box
+from wf.geometry.outline import Outline
+from wf.readers import clean_curve, read_curves
+
+_depth = checks.number("a number from 0 up to, but not, 1", lambda x: 0 <= x < 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveTable:
+    fit: float | None = key(checks.positive, "the longer side of the bounding box", None)
+    scale: float = key(checks.positive, "a factor on every coordinate", 1.0)
+    rotate: float = key(checks.real, "a counter-clockwise turn, in degrees", 0.0)
+    center: tuple[float, float] | None = key(
+        checks.pair(checks.real), "where the centre of the bounding box goes", None
+    )
+
+    def outlines(self) -> list[Outline]:
+        """The table's curves, moved as one body."""
+        outlines = self._unplaced()
+        if (self.fit, self.scale, self.rotate, self.center) == (None, 1, 0, None):
+            return outlines
+        box = np.array(bounding_box(outlines))
+        factor = self.scale * (self.fit / np.ptp(box, axis=1).max() if self.fit else 1.0)
+        cos, sin = _cos_sin(self.rotate)
+        recentred = self.center is not None or self.fit is not None
+        origin = box.mean(axis=1) if recentred else np.zeros(2)
+
+        def move(points: Points) -> Points:
+            x, y = (factor * (points - origin)).T
+            return np.column_stack([cos * x - sin * y, sin * x + cos * y]) + (self.center or 0.0)
+
+        return [outline.mapped(move) for outline in outlines]
+
+    def _unplaced(self) -> list[Outline]:
+        raise NotImplementedError
+
+
+def _cos_sin(degrees: float) -> tuple[float, float]:
+    angle = math.radians(degrees % 360)
+    cos, sin = math.cos(angle), math.sin(angle)
+    return (cos, sin) if degrees % 90 else (round(cos), round(sin))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Circle(CurveTable):
+    radius: float = key(checks.positive, "the radius", 1.0)
+
+    def _unplaced(self) -> list[Outline]:
+        return [shapes.circle(self.radius)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ellipse(CurveTable):
+    semi_axes: tuple[float, float] = key(
+        checks.pair(checks.positive), "the semi-axes along x and y", (2.0, 1.0)
+    )
+
+    def _unplaced(self) -> list[Outline]:
+        return [shapes.ellipse(self.semi_axes)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Square(CurveTable):
+    side: float = key(checks.positive, "the length of a side", 2.0)
+
+    def _unplaced(self) -> list[Outline]:
+        return [shapes.square(self.side)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clover(CurveTable):
+    depth: float = key(_depth, "the depth of the four dents in a unit circle", 0.5)
+
+    def _unplaced(self) -> list[Outline]:
+        return [shapes.clover(self.depth)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Astroid(CurveTable):
+    radius: float = key(checks.positive, "the distance from the centre to a cusp", 1.0)
+
+    def _unplaced(self) -> list[Outline]:
+        return [shapes.astroid(self.radius)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lemniscate(CurveTable):
+    half_width: float = key(checks.positive, "the distance from the crossing to a tip", 1.0)
+
+    def _unplaced(self) -> list[Outline]:
+        return [shapes.lemniscate(self.half_width)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formula(CurveTable):
+    x: str = key(checks.text, "x as a formula in u, for u in [0, 1)", "cos(2*pi*u)")
+    y: str = key(checks.text, "y as a formula in u, for u in [0, 1)", "sin(2*pi*u)")
+
+    def _unplaced(self) -> list[Outline]:
+        from wf.geometry.formula import formula
+
+        return [formula(self.x, self.y)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FromFile(CurveTable):
+    file: Path = key(checks.path, "an outline's file, relative to the case file")
+    invert: bool | None = key(checks.boolean, "overrides the polarity of an image mask", None)
+
+    def _unplaced(self) -> list[Outline]:
+        return [Outline(points) for points in read_curves(self.file, invert=self.invert)]
+
+
+def _polygon(value: Any) -> Points:
+    return clean_curve(value, "cannot be used")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FromPoints(CurveTable):
+    points: Points = key(_polygon, "the corners of a polygon, [[x, y], ...]")
+
+    def _unplaced(self) -> list[Outline]:
+        return [Outline(self.points)]
+
+
+SHAPES: dict[str, type[CurveTable]] = {
+    "circle": Circle,
+    "ellipse": Ellipse,
+    "square": Square,
+    "clover": Clover,
+    "astroid": Astroid,
+    "lemniscate": Lemniscate,
+    "formula": Formula,
+}
+SOURCES: dict[str, type[CurveTable]] = {"file": FromFile, "points": FromPoints}

@@ -1,0 +1,73 @@
+"""A file, a bundled name or a dict, to a checked case."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli
+
+from wf.case.finding import find_case
+from wf.case.model import Case
+from wf.case.overrides import apply_overrides
+from wf.case.parsing import parse_case
+from wf.case.resolving import resolve
+from wf.errors import InputError
+from wf.limits import MAX_CASE_BYTES
+from wf.readers.text import decode
+
+# What a line that TOML cannot read may show, and the remedy.
+_SLIPS = {
+    r"[“”‘’]": 'use straight quotes, "like these"',
+    r'=\s*"[^"]*\\': "write a Windows path with / or in 'single quotes'",
+    r"=\s*-?\d+,\d": "write decimals with a point, as in 0.5",
+    r"[=\[,]\s*-?(\.\d|\d+\.(?!\d))": "a number needs a digit on each side of its point, as in 0.5",
+    r"=\s*(True|False|TRUE|FALSE|yes|no)\b": "write true or false, in lower case",
+    r"=\s*\[?\s*(?!true|false)[A-Za-z]": 'put text in quotes, "like this"',
+    r"^\s*\[curve\]": "write [[curve]] above each of several curves",
+    r"^[^=#\[]*[,;\t][^=]*$": 'if this is an outline, name it in a case: [curve] file = "..."',
+}
+
+
+def load_case(
+    source: str | Path | Mapping[str, Any], overrides: Mapping[str, object] | None = None
+) -> Case:
+    """Read, change and check a case. A dict's paths are relative to the working directory."""
+    if isinstance(source, Mapping):
+        return _build(source, overrides or {}, Path.cwd())
+    name, path = find_case(source)
+    document = {"title": name} | read_document(path)
+    try:
+        return _build(document, overrides or {}, path.absolute().parent)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_CASE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if len(data) > MAX_CASE_BYTES:
+        raise InputError(
+            f"{path}: a case file may have at most {MAX_CASE_BYTES >> 20} MiB; "
+            'put the points in a file of their own, and name it with file = "..."'
+        )
+    text = decode(data, str(path))
+    try:
+        return tomli.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}{_remedy(text, error)}") from None
+
+
+def _remedy(text: str, error: Exception) -> str:
+    if where := re.search(r"at line (\d+)", str(error)):
+        line = text.split("\n")[int(where[1]) - 1]
+    else:
+        line = text.rpartition("\n")[2]
+    return next((f"; {fix}" for slip, fix in _SLIPS.items() if re.search(slip, line[:200])), "")
+
+
+def _build(document: Mapping[str, Any], overrides: Mapping[str, object], base: Path) -> Case:
+    return resolve(parse_case(apply_overrides(document, overrides), base), overrides.keys())

@@ -1,0 +1,76 @@
+"""From nested dicts to the tables of a case, each key checked on its own."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from wf.case import checks
+from wf.case.curves import SHAPES, SOURCES, CurveTable, FromFile
+from wf.case.keys import checked_values, keys_of, read_table, refuse_unknown, require_table
+from wf.case.model import TABLES, Case
+from wf.errors import InputError
+
+_ORIGINS = ("shape", *SOURCES)
+
+
+def parse_case(document: Mapping[str, Any], base: Path) -> Case:
+    """`base` is the folder to which the case's paths are relative."""
+    homes = _homes()
+    refuse_unknown(document, [*keys_of(Case), "curve", *TABLES], "", homes)
+    curves = document.get("curve")
+    if isinstance(curves, Mapping):
+        curves = [curves]
+    if curves is None or not checks.is_list(curves) or not len(curves):
+        raise InputError('a case needs a [[curve]] table, with for example shape = "circle"')
+    tables = {
+        name: read_table(table, require_table(document.get(name, {}), name), f"{name}.", homes)
+        for name, table in TABLES.items()
+    }
+    return Case(
+        **checked_values(Case, document, ""),
+        curves=tuple(
+            _parse_curve(curve, curve_label(index, len(curves)), base, homes)
+            for index, curve in enumerate(curves)
+        ),
+        **tables,
+    )
+
+
+def curve_label(index: int, count: int) -> str:
+    return f"curve.{index}" if count > 1 else "curve"
+
+
+def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]) -> CurveTable:
+    values = dict(require_table(given, label))
+    origins = [name for name in _ORIGINS if values.get(name) is not None]
+    if len(origins) > 1:
+        raise InputError(f"{label} has both {origins[0]} and {origins[1]}; keep one of them")
+    if not origins:
+        known = [name for table in SHAPES.values() for name in keys_of(table)]
+        refuse_unknown(values, dict.fromkeys([*_ORIGINS, "invert", *known]), f"{label}.", homes)
+        raise InputError(f"{label} needs one of the keys shape, file and points")
+    if origins == ["shape"]:
+        try:
+            table = SHAPES[checks.one_of(*SHAPES)(values.pop("shape"))]
+        except InputError as error:
+            raise InputError(f"{label}.shape {error}") from None
+    else:
+        table = SOURCES[origins[0]]
+    curve = read_table(table, values, f"{label}.", homes)
+    return replace(curve, file=base / curve.file) if isinstance(curve, FromFile) else curve
+
+
+def _homes() -> dict[str, str]:
+    """Where each key belongs, for the message about one that was put elsewhere."""
+    places: dict[str, list[str]] = {name: ["above the first table"] for name in keys_of(Case)}
+    for name in (*_ORIGINS, *keys_of(CurveTable)):
+        places[name] = ["under [[curve]]"]
+    for section, table in TABLES.items():
+        for name in keys_of(table):
+            places.setdefault(name, []).append(f"under [{section}]")
+    for shape, table in SHAPES.items():
+        for name in keys_of(table).keys() - keys_of(CurveTable).keys():
+            places.setdefault(name, []).append(f'to a curve with shape = "{shape}"')
+    places["invert"] = ["to a curve from an image file"]
+    return {name: " or ".join(homes) for name, homes in places.items()}

@@ -1,0 +1,121 @@
+"""Checks across keys, and the defaults that depend on the scheme and on the curves."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wf.case.keys import keys_of
+from wf.case.model import Case, TimeTable
+from wf.case.parsing import curve_label
+from wf.errors import InputError
+from wf.geometry.box import bounding_box
+from wf.geometry.grid import Domain
+from wf.geometry.orientation import orient
+from wf.geometry.outline import Outline
+from wf.limits import MAX_COORDINATE, MAX_FRAMES, MAX_NODES
+from wf.solvers.levelset.defaults import scheme_defaults
+from wf.solvers.schemes import SCHEMES
+
+_FINEST = 1e-11  # a curve's size over its distance from the origin: below it, too few digits
+
+
+def resolve(case: Case, overridden: Collection[str]) -> Case:
+    """A key of the file gives way, with a note, to an override that it would conflict with."""
+    notes = list(_idle_tables(case, overridden))
+    time = _resolve_time(case.time, overridden, notes)
+    _ = case.flow.law  # refuses an option that this kind of flow lacks
+    for method in case.methods:
+        _require_flow(case, method)
+    outlines = tuple(orient(list(_outlines(case))))
+    box = bounding_box(outlines)
+    tables = {m: _resolve_scheme(case, m, box, overridden, notes) for m in case.methods}
+    case = replace(case, time=time, outlines=outlines, notes=tuple(notes), **tables)
+    if "lagrangian" in tables and len(outlines) * tables["lagrangian"].nodes > MAX_NODES:
+        raise InputError(
+            f"lagrangian.nodes on {len(outlines)} curves comes to more than the limit of "
+            f"{MAX_NODES:,} nodes; lower it"
+        )
+    if "levelset" in tables and case.levelset.domain:
+        _require_inside(box, case.levelset.domain)
+    return case
+
+
+def _idle_tables(case: Case, overridden: Collection[str]) -> Iterator[str]:
+    for method in SCHEMES.keys() - case.methods:
+        table = getattr(case, method)
+        asked = "method" not in overridden or any(k.startswith(f"{method}.") for k in overridden)
+        if asked and table != type(table)():
+            yield f'[{method}] has no effect, since method = "{case.method}"'
+
+
+def _resolve_time(time: TimeTable, overridden: Collection[str], notes: list[str]) -> TimeTable:
+    if time.at and time.at[-1] > time.end:
+        if "time.end" not in overridden or "time.at" in overridden:
+            raise InputError(f"time.at has {time.at[-1]:g}, which is after time.end = {time.end:g}")
+        notes.append(f"the times of time.at after time.end = {time.end:g} are left out")
+        time = replace(time, at=tuple(t for t in time.at if t <= time.end))
+    if time.frames + len(time.at) > MAX_FRAMES:
+        raise InputError(f"time.frames and time.at come to more than {MAX_FRAMES:,} frames")
+    return time
+
+
+def _require_flow(case: Case, method: str) -> None:
+    flow, schemes = case.flow, SCHEMES[method]
+    if lacking := schemes[case.scheme(method)].lacks(flow.kind, flow.options):
+        able = [name for name, each in schemes.items() if not each.lacks(flow.kind, flow.options)]
+        remedy = f'{method}.scheme = "{able[0]}"' if able else 'method = "lagrangian"'
+        raise InputError(
+            f'{method}.scheme = "{case.scheme(method)}" does not offer flow.{lacking}; use {remedy}'
+        )
+
+
+def _outlines(case: Case) -> Iterator[Outline]:
+    for index, curve in enumerate(case.curves):
+        label = curve_label(index, len(case.curves))
+        try:
+            with np.errstate(all="ignore"):  # an overflow shows in the box
+                outlines = curve.outlines()
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        for outline in outlines:
+            box = np.array(bounding_box([outline]))
+            if not (reach := np.abs(box).max()) <= MAX_COORDINATE:
+                raise InputError(f"{label} reaches past {MAX_COORDINATE:g}; scale it down")
+            if (size := np.ptp(box, axis=1).max()) < max(1 / MAX_COORDINATE, _FINEST * reach):
+                raise InputError(
+                    f"{label} is too small to compute with: {size:g} across, at {reach:g} from "
+                    "the origin; scale it up, or give it center = [0, 0]"
+                )
+        yield from outlines
+
+
+def _resolve_scheme(
+    case: Case, method: str, box: Domain, overridden: Collection[str], notes: list[str]
+) -> Any:
+    table = getattr(case, method)
+    scheme, chosen = SCHEMES[method][table.scheme], f'{method}.scheme = "{table.scheme}"'
+    given = {name: value for name in keys_of(table) if (value := getattr(table, name)) is not None}
+    for name in [name for name in given if name not in (*scheme.settings, "scheme")]:
+        unused = f"{method}.{name} is not used by {chosen}"
+        if f"{method}.scheme" not in overridden or f"{method}.{name}" in overridden:
+            users = [f'"{n}"' for n, other in SCHEMES[method].items() if name in other.settings]
+            raise InputError(f"{unused}; remove it, or choose {' or '.join(users)}")
+        notes.append(f"{unused}, and is left out")
+        del given[name]
+    if scheme.needs_step and "step" not in given:
+        raise InputError(f"{method}.step is missing: {chosen} needs a fixed time step")
+    defaults = dict(scheme.settings)
+    if method == "levelset" and scheme.from_paper:
+        defaults |= scheme_defaults(table.scheme, box, table.cells, table.domain)
+    return type(table)(**defaults | given)
+
+
+def _require_inside(box: Domain, domain: Domain) -> None:
+    if any(a <= low or b >= high for (a, b), (low, high) in zip(box, domain, strict=True)):
+        (left, right), (bottom, top) = box
+        raise InputError(
+            f"levelset.domain must enclose the curves, which span [[{left:g}, {right:g}], "
+            f"[{bottom:g}, {top:g}]]; widen it, or leave it out to have it fitted"
+        )

@@ -1,0 +1,81 @@
+"""`wf run`, when there are several runs."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from time import monotonic
+
+from wf.api import paint
+from wf.case.overrides import split_assignment, split_values
+from wf.cli import closing
+from wf.cli.progress import Display
+from wf.cli.terminal import say, show, show_json
+from wf.driver.batch import local
+from wf.driver.batch.planning import DEFAULT_PARENT, SUMMARY, plan_batch
+from wf.driver.batch.summary import claim_parent, write_summary
+from wf.driver.batch.task import INTERRUPTED, Outcome, Task
+from wf.errors import InputError, OutputError
+
+_SUMMARY_SECONDS = 2.0  # between rewritings of summary.csv, at least
+
+
+def run_batch(args: argparse.Namespace, overrides: dict[str, object]) -> int:
+    parent = args.out or DEFAULT_PARENT
+    tasks = plan_batch(args.cases, overrides, _sweeps(args.sweep, overrides), parent, args.resume)
+    outcomes: dict[str, Outcome] = {}
+    with Display(args.quiet) as display:
+        stream = _outcomes(tasks, args, display)
+        claim_parent(parent)
+        write_summary(parent, tasks, outcomes)
+        due = monotonic() + _SUMMARY_SECONDS
+        with suppress(KeyboardInterrupt):
+            display.start_batch(len(tasks))
+            for outcome in stream:
+                outcomes[outcome.task.name] = outcome
+                _report(outcome, display)
+                display.count_run()
+                if monotonic() >= due:
+                    with suppress(OutputError):  # the last attempt, below, reports it
+                        write_summary(parent, tasks, outcomes)
+                    due = monotonic() + _SUMMARY_SECONDS * (1 + len(tasks) / 1000)
+    write_summary(parent, tasks, outcomes)
+    entries = [closing.as_json(task, outcomes.get(task.name)) for task in tasks]
+    if args.json:
+        show_json({"summary": str(parent / SUMMARY), "runs": entries})
+    elif not args.quiet:
+        show("\n".join(closing.batch_lines([e["status"] for e in entries], parent / SUMMARY)))
+    status = max(outcomes[t.name].exit_status if t.name in outcomes else INTERRUPTED for t in tasks)
+    if status == INTERRUPTED:
+        say("interrupted; the same command with --resume goes on from here", "wf")
+    return status
+
+
+def _sweeps(assignments: Sequence[str], overrides: dict[str, object]) -> dict[str, list[str]]:
+    sweeps: dict[str, list[str]] = {}
+    for assignment in assignments:
+        key, text = split_assignment(assignment, "--sweep")
+        if key in sweeps or key in overrides:
+            raise InputError(f"{key} is given twice; put all its values in one --sweep")
+        sweeps[key] = split_values(text)
+        if not all(sweeps[key]):
+            raise InputError(f"--sweep {assignment}: a value is missing; write KEY=V1,V2,...")
+    return sweeps
+
+
+def _outcomes(tasks: list[Task], args: argparse.Namespace, display: Display) -> Iterator[Outcome]:
+    if args.scheduler:
+        from wf.driver.batch.cluster import connect, run_on_cluster
+
+        return run_on_cluster(tasks, paint, connect(args.scheduler), display)
+    jobs = 1 if args.jobs is None else args.jobs or local.available_cores()
+    if min(jobs, len(tasks)) == 1:
+        return local.run_in_turn(tasks, paint)
+    return local.run_in_parallel(tasks, paint, jobs)
+
+
+def _report(outcome: Outcome, display: Display) -> None:
+    events = outcome.manifest["events"] if outcome.manifest else []
+    for warning in [*outcome.notes, *(e["message"] for e in events if e["kind"] == "warning")]:
+        display.say(f"{outcome.task.name}: {warning}", "warning")
+    failed = outcome.exit_status not in (0, INTERRUPTED)
+    display.say(closing.batch_line(outcome), "error" if failed else outcome.status)

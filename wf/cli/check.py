@@ -1,0 +1,62 @@
+"""`wf check`."""
+
+import argparse
+
+from wf.cli.parsing import add_set_option, overrides_of
+from wf.cli.terminal import printable, say, show, show_json
+from wf.errors import InputError, WfError
+
+_DESCRIPTION = """\
+Validate cases, outlines included, and print each with every setting resolved.
+
+examples:
+  wf check mine.toml
+  wf check square --set lagrangian.scheme=spectral
+  wf check my-cases/ -q        print only what is wrong"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.description = _DESCRIPTION
+    add = parser.add_argument
+    add("cases", nargs="+", metavar="CASE", help="a case file, a folder of them, or a bundled case")
+    add_set_option(parser)
+    add("--json", action="store_true", help="print the resolved cases as JSON")
+    add("-q", "--quiet", action="store_true", help="print only warnings and errors")
+
+
+def execute(args: argparse.Namespace) -> int:
+    from wf.case.writing import to_toml
+    from wf.driver.batch.planning import expand
+
+    overrides, sources = overrides_of(args.set), list(expand(args.cases))
+    status, entries = 0, []
+    for source in sources:
+        try:
+            document = _checked(source, overrides)
+        except WfError as error:
+            say(str(error), "error")
+            status = max(status, error.exit_status)
+            entries.append({"case": source, "valid": False, "message": str(error)})
+            continue
+        entries.append({"case": source, "valid": True, "resolved": document})
+        if not args.json and not args.quiet:
+            text = to_toml(document)
+            show(f"# {printable(source)}\n{text}" if len(sources) > 1 else text.removesuffix("\n"))
+    if args.json:
+        show_json({"cases": entries})
+    return status
+
+
+def _checked(source: str, overrides: dict[str, object]) -> dict[str, object]:
+    from wf.case import load_case
+    from wf.case.writing import to_document
+
+    case = load_case(source, overrides)
+    for note in case.notes:
+        say(f"{source}: {note}", "warning")
+    for method in case.methods:
+        try:
+            case.solver(method)  # a scheme has objections of its own
+        except WfError as error:
+            raise InputError(f"{source}: {error}") from None
+    return to_document(case)

@@ -1,0 +1,82 @@
+"""What `wf run` prints when it ends."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from wf.cli.terminal import printable
+from wf.driver.batch.task import Outcome, Task
+from wf.store import layout
+from wf.store.manifest import Manifest
+
+_ENDINGS = {
+    None: "was interrupted at",
+    "end": "reached",
+    "failed": "failed at",
+    "steady": "became steady at",
+    "round": "became round at",
+    "contact": "stopped on contact at",
+    "vanished": "vanished at",
+    "cusp": "formed a cusp at",
+}
+
+
+def run_lines(task: Task, manifest: Manifest) -> Iterator[str]:
+    yield f"{printable(manifest['title'] or task.name)}: {manifest['status']}"
+    for method, entry in manifest["methods"].items():
+        yield f"  {method} ({entry['scheme']}) {_ending(entry)}"
+        if "final" in entry:
+            changes = [
+                f"{name} {entry['initial'][name]:.6g} -> {entry['final'][name]:.6g}"
+                for name in ("energy", "length", "area")
+            ]
+            yield "    " + ", ".join(changes)
+        if events := _events(manifest, method):
+            yield f"    {events}"
+    names = [layout.GIF, layout.FIGURE, *(f"{method}/" for method in manifest["methods"])]
+    present = [name for name in names if (task.folder / name).exists()]
+    yield f"Results in {printable(str(task.folder))}: {', '.join(present)}"
+
+
+def batch_line(outcome: Outcome) -> str:
+    methods = outcome.manifest["methods"] if outcome.manifest else {}
+    endings = "; ".join(f"{method} {_ending(entry)}" for method, entry in methods.items())
+    return f"{outcome.task.name}: {outcome.message or endings or outcome.status}"
+
+
+def batch_lines(statuses: Sequence[str], summary: Path) -> Iterator[str]:
+    counts = ", ".join(f"{count} {status}" for status, count in sorted(Counter(statuses).items()))
+    yield f"{_count(len(statuses), 'run')}: {counts}"
+    yield f"Results in {printable(str(summary.parent))}, with a row a run in {summary.name}"
+
+
+def as_json(task: Task, outcome: Outcome | None) -> dict[str, Any]:
+    """The run's run.json, if it has one, with where it is and how the command fared."""
+    entry = {"name": task.name, "case": task.source, "folder": str(task.folder)}
+    if outcome is None:
+        return entry | {"status": "pending"}
+    return entry | (outcome.manifest or {}) | {"status": outcome.status, "message": outcome.message}
+
+
+def _ending(entry: dict[str, Any]) -> str:
+    if not entry["reason"] and not entry["frames"]:
+        return "has not started"
+    seconds = entry["solver_seconds"]
+    work = f"{_count(entry['steps'], 'step')}, {seconds:.{3 if seconds < 1 else 1}f} s"
+    return f"{_ENDINGS[entry['reason']]} t = {entry['time']:.6g} ({work})"
+
+
+def _events(manifest: Manifest, method: str) -> str:
+    times: dict[str, list[float]] = {}
+    for event in manifest["events"]:
+        if event["method"] == method and event["kind"] != "stop":
+            times.setdefault(event["kind"], []).append(event["time"])
+    return ", ".join(
+        f"{kind} at t = {first:.6g}" + (f" and {len(later)} more" if later else "")
+        for kind, (first, *later) in times.items()
+    )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,106 @@
+"""The `wf` executable: it picks the command, and turns each failure into a status."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+from wf.cli.parsing import Parser
+from wf.cli.terminal import say
+from wf.errors import NumericalError, OutputError, WfError
+from wf.version import VERSION
+
+COMMANDS = {
+    "run": "run case files, folders of them, or bundled cases",
+    "check": "validate cases, and print them with every setting resolved",
+    "cases": "list the bundled cases, or print one to start from",
+    "render": "draw a saved run again, without recomputing",
+    "compare": "measure the distance between two runs, two methods, or a run and a curve",
+    "eoc": "report the order of convergence",
+}
+
+_DESCRIPTION = """\
+Elastic (Willmore) flow of closed planar curves.
+
+examples:
+  wf run square                   run a bundled case into out/square
+  wf cases ellipse > mine.toml    start a case of your own
+  wf run mine.toml --set lagrangian.nodes=800
+  wf run my-cases/ --jobs 4       run a folder of cases"""
+
+_EPILOG = """\
+`wf COMMAND --help` describes a command, and `man 5 wf` a case file.
+
+exit status: 0 done, 1 a tolerance was missed, 2 bad usage or input,
+3 numerical failure, 4 output could not be written, 130 interrupted"""
+
+
+def build_parser(commands: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentParser:
+    """The parser, with the arguments of `commands` alone, so that no other is imported."""
+    parser = Parser(prog="wf", description=_DESCRIPTION, epilog=_EPILOG)
+    parser.add_argument("--version", action="version", version=f"wf {VERSION}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if name in commands:
+            module = importlib.import_module(f"wf.cli.{name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(execute=module.execute)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        _set_up_process()
+    try:
+        try:
+            return _dispatch(sys.argv[1:] if arguments is None else list(arguments))
+        finally:
+            sys.stdout.flush()
+    except WfError as error:
+        say(str(error), "error")
+        return error.exit_status
+    except MemoryError:
+        say("there is not enough memory; lower lagrangian.nodes or levelset.cells", "error")
+        return NumericalError.exit_status
+    except KeyboardInterrupt:
+        say("interrupted", "wf")
+        return 130
+    except OSError as error:
+        # Python flushes once more as it ends, and must not fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return 0  # the reader has seen all that it wants
+        say(f"cannot write {error.filename or 'the output'}: {error.strerror or error}", "error")
+        return OutputError.exit_status
+
+
+def _dispatch(arguments: list[str]) -> int:
+    parser = build_parser(arguments[:1])
+    if not arguments:
+        parser.print_help(sys.stderr)
+        return 2
+    if arguments[0] not in COMMANDS and not arguments[0].startswith("-"):
+        import difflib
+
+        near = difflib.get_close_matches(arguments[0], COMMANDS, n=1)
+        meant = near[0] if near and "." not in arguments[0] else f"run {arguments[0]}"
+        parser.error(f"{arguments[0]} is not a command; did you mean `wf {meant}`?")
+    args = parser.parse_args(arguments)
+    if not args.command:
+        parser.error("name a command")
+    return args.execute(args)
+
+
+def _set_up_process() -> None:
+    # No solver gains from a threaded BLAS, whose threads take longer to start than a small run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed by the shell
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+        with suppress(AttributeError):
+            getattr(sys, name).reconfigure(errors="backslashreplace")

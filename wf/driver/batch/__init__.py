@@ -1,0 +1,1 @@
+"""Many runs: planning them, sharing them out, and summing them up."""

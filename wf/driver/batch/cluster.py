@@ -1,0 +1,102 @@
+"""A batch on a Dask cluster. Inputs and results travel with the tasks: no disk is shared."""
+
+import logging
+from collections import deque
+from collections.abc import Iterator, Sequence
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from wf.driver.batch.remote import Delivery, run_parcel
+from wf.driver.batch.task import INTERRUPTED, Outcome, Task, contained, outcome_of_error
+from wf.driver.in_folder import Painter
+from wf.driver.observer import Observer
+from wf.driver.signals import deferred_interrupt
+from wf.errors import InputError, NumericalError
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.2
+_QUEUED_PER_THREAD = 3  # enough to keep the workers fed, and few enough to hold their results
+
+
+def connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask: in a clone of wf, run pip install ".[cluster]"'
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure is reported here
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address} ({error}); "
+            "give the address that `dask scheduler` prints, as in tcp://HOST:8786"
+        ) from None
+
+
+def run_on_cluster(
+    tasks: Sequence[Task], paint: Painter, client: Any, observer: Observer
+) -> Iterator[Outcome]:
+    """Outcomes as they come. Dask gives the runs of a worker that dies to another."""
+    waiting, finished = deque(tasks), SimpleQueue[Any]()
+    sent: dict[Any, Delivery] = {}
+    if not client.nthreads():
+        observer.note("the scheduler has no worker yet; the runs wait for one")
+    room = _room(client)
+    with client, deferred_interrupt() as interrupted:
+        while (waiting or sent) and not interrupted():
+            if waiting and len(sent) < room:
+                yield from _send(waiting.popleft(), paint, client, sent, finished)
+                continue
+            try:
+                future = finished.get(timeout=_POLL_SECONDS)
+            except Empty:
+                room = _room(client)  # workers may have joined
+                if client.status != "running":
+                    break
+                continue
+            yield _receive(sent.pop(future), future)
+        for task in [delivery.task for delivery in sent.values()]:
+            yield Outcome(task, INTERRUPTED) if interrupted() else _lost(task, "it has gone")
+
+
+def _room(client: Any) -> int:
+    try:
+        return _QUEUED_PER_THREAD * max(1, sum(client.nthreads().values()))
+    except Exception:  # the scheduler has gone, which the client's status will show
+        return 1
+
+
+def _send(
+    task: Task, paint: Painter, client: Any, sent: dict[Any, Delivery], finished: Any
+) -> Iterator[Outcome]:
+    """Yields the outcome of a run that needs no worker: one that is refused, or already done."""
+    delivery = Delivery(task)
+    try:
+        parcel = delivery.prepare(paint)
+        if isinstance(parcel, Outcome):
+            yield parcel
+            return
+        # A partial, so that Dask does not search the parcel for references to other tasks.
+        future = client.submit(partial(run_parcel, parcel, paint), pure=False)
+    except Exception as error:
+        gone = client.status != "running"
+        yield _lost(task, "it has gone") if gone else outcome_of_error(task, error)
+        return
+    sent[future] = delivery
+    future.add_done_callback(finished.put)
+
+
+def _receive(delivery: Delivery, future: Any) -> Outcome:
+    try:
+        reply = future.result()
+    except Exception as error:
+        return _lost(delivery.task, f"{type(error).__name__}: {error}")
+    return contained(delivery.task, lambda: delivery.accept(reply))
+
+
+def _lost(task: Task, cause: str) -> Outcome:
+    message = f"the cluster returned no result ({cause}); --resume tries it again"
+    return Outcome(task, NumericalError.exit_status, message)

@@ -1,0 +1,70 @@
+"""A run that touches no file."""
+
+from collections.abc import Sequence
+
+from wf.case import Case
+from wf.case.writing import to_document
+from wf.driver.loop import Loop
+from wf.driver.observer import Observer
+from wf.errors import NumericalError
+from wf.geometry.arrays import Floats, Points
+from wf.geometry.curve import Curve
+from wf.geometry.grid import Field
+from wf.result import Evolution, Result
+from wf.solvers.protocol import State
+from wf.store import tables
+from wf.store.manifest import describe, failures
+from wf.store.record import Record
+
+
+class RunFailedError(NumericalError):
+    """A method failed. `result` holds what was computed, unless there was no frame at all."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+def simulate(case: Case) -> Result:
+    """Run every method of the case, and only then raise `RunFailedError` if any has failed."""
+    loops = {method: Loop(case, method, Observer()) for method in case.methods}
+    methods = {}
+    for method, loop in loops.items():
+        loop.run(frames := _Frames())
+        if loop.record.frames:
+            methods[method] = frames.evolution(loop.record)
+    manifest = describe(case.title, {method: loop.record for method, loop in loops.items()}, ())
+    result = Result(case.title, manifest["status"], methods, case=to_document(case))
+    if causes := failures(manifest):
+        raise RunFailedError("; ".join(causes), result if methods else None)
+    return result
+
+
+class _Frames:
+    def __init__(self) -> None:
+        self._curves: list[list[Points]] = []
+        self._curvatures: list[list[Floats]] = []
+        self._fields: list[Field] = []
+
+    def frame(self, method: str, curves: Sequence[Curve], field: Field | None) -> None:
+        # Copies, since a solver may go on working in the arrays that it hands out.
+        self._curves.append([curve.points.copy() for curve in curves])
+        self._curvatures.append([curve.curvature.copy() for curve in curves])
+        if field:
+            self._fields.append(Field(field.grid, field.values.copy()))
+
+    def checkpoint(self, method: str, state: State) -> None:
+        """There is nowhere to resume from."""
+
+    def evolution(self, record: Record) -> Evolution:
+        return Evolution(
+            scheme=record.scheme,
+            frames=tables.columns(tables.FRAME_COLUMNS, tables.frame_rows(record.frames)),
+            history=tables.columns(tables.HISTORY_COLUMNS, record.history),
+            curves=self._curves,
+            curvatures=self._curvatures,
+            events=record.events,
+            fields=self._fields,
+            steps=record.steps,
+            solver_seconds=record.solver_seconds,
+        )

@@ -1,0 +1,159 @@
+"""The time loop, for one method."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from time import perf_counter
+from typing import Protocol
+
+from wf.case import Case
+from wf.driver.observer import Observer
+from wf.driver.schedule import frame_times
+from wf.driver.watch import EXPLANATIONS, Finding, Watch
+from wf.errors import NumericalError
+from wf.geometry.curve import Curve
+from wf.geometry.grid import Field
+from wf.solvers.protocol import Event, FieldSolver, State
+from wf.store.record import Record, Row
+
+CHECKPOINT_SECONDS = 2.0  # at least, between checkpoints
+CHECKPOINT_SHARE = 0.05  # at most, of the time spent on them
+
+_PROGRESS_SECONDS = 0.1
+_WATCH = "watch."
+
+
+class Output(Protocol):
+    def frame(self, method: str, curves: Sequence[Curve], field: Field | None) -> None: ...
+
+    def checkpoint(self, method: str, state: State) -> None: ...
+
+
+class Loop:
+    """Builds its solver at once, so that bad input is refused before anything is written."""
+
+    def __init__(self, case: Case, method: str, observer: Observer) -> None:
+        self.record = Record(case.scheme(method))
+        self._case, self._method, self._observer = case, method, observer
+        self._flow, self._dt = case.flow.law, 0.0
+        self._measured: list[Curve] | None = None
+        try:
+            self._solver = case.solver(method)
+            self._watch = Watch(case, method, self._solver, self._curves())
+        except NumericalError as error:
+            self.record.finish("failed", str(error))
+
+    def restore(self, record: Record, state: State) -> None:
+        self.record, self._measured = record, None
+        self._solver.restore({k: v for k, v in state.items() if not k.startswith(_WATCH)})
+        self._watch.restore({k.removeprefix(_WATCH): v for k, v in state.items()})
+        if record.reason == "end" and record.time < self._case.time.end:
+            record.reopen()
+
+    def run(self, output: Output, interrupted: Callable[[], bool] = bool) -> None:
+        """Go on until the record has a reason for ending, or until interrupted."""
+        if self.record.reason:
+            return
+        try:
+            if not self.record.frames:
+                self.record.sample(self._row())
+                self._save_frame(output)
+                self._take(self._watch.at_start(self._curves()))
+            self._go(output, interrupted)
+        except NumericalError as error:
+            self._measured = None
+            self._catch_up()
+            self._finish("failed", str(error))
+            with suppress(NumericalError):  # unless these curves are what failed
+                self._save_frame(output)
+        output.checkpoint(self._method, self._state())
+
+    def _go(self, output: Output, interrupted: Callable[[], bool]) -> None:
+        times, solver, record = frame_times(self._case), self._solver, self.record
+        show_at, checkpoint_at = 0.0, perf_counter() + CHECKPOINT_SECONDS
+        for done, (start, until) in enumerate(zip([0.0, *times], times, strict=False)):
+            while solver.time < until and not record.reason:
+                if interrupted():
+                    return
+                if (now := perf_counter()) >= show_at:
+                    share = (done + (solver.time - start) / (until - start)) / len(times)
+                    self._observer.progress(self._method, share, solver.time, solver.steps)
+                    show_at = now + _PROGRESS_SECONDS
+                if now >= checkpoint_at:
+                    output.checkpoint(self._method, self._state())
+                    cost = perf_counter() - now
+                    checkpoint_at = now + max(CHECKPOINT_SECONDS, cost / CHECKPOINT_SHARE)
+                self._step(until)
+                if solver.time >= until or record.reason:
+                    self._save_frame(output)
+        if not record.reason:
+            self._finish("end", EXPLANATIONS["end"])
+        self._observer.progress(self._method, 1.0, solver.time, solver.steps)
+
+    def _step(self, until: float) -> None:
+        record, before = self.record, self._solver.time
+        self._watch.before_step()
+        start = perf_counter()
+        try:
+            advance = self._solver.advance(until)
+        finally:
+            record.solver_seconds += perf_counter() - start
+        self._measured, self._dt = None, float(advance.dt)
+        finding = self._watch.after_step(advance, self._curves)
+        if finding.rewind:
+            self._solver.restore(finding.rewind)
+            self._measured, self._dt = None, min(self._dt, self._solver.time - before)
+        self._take(finding)
+        record.advances += 1
+        if record.sample_due:
+            record.sample(self._row())
+
+    def _take(self, finding: Finding) -> None:
+        self._catch_up()
+        for kind, time, message in finding.events:
+            self.record.events.append(Event(kind, float(time), message))
+            self._observer.event(self._method, self.record.events[-1])
+        if finding.stop:
+            self._finish(finding.stop, EXPLANATIONS[finding.stop])
+
+    def _finish(self, reason: str, explanation: str) -> None:
+        if self.record.reason:  # a stop, whose last frame then proved unsound
+            self.record.reopen()
+        self.record.finish(reason, explanation)
+
+    def _catch_up(self) -> None:
+        self.record.time, self.record.steps = float(self._solver.time), int(self._solver.steps)
+
+    def _save_frame(self, output: Output) -> None:
+        row, field = self._row(), None
+        if self.record.frames and self.record.frames[-1].time == row.time:
+            return  # the solver has ended without another step
+        if self._case.output.fields and isinstance(self._solver, FieldSolver):
+            field = self._solver.field()
+            self.record.cell_size = float(field.grid.h)
+        self.record.frames.append(row)
+        output.frame(self._method, self._curves(), field)
+
+    def _curves(self) -> list[Curve]:
+        if self._measured is None:
+            self._measured = self._solver.curves()
+        return self._measured
+
+    def _row(self) -> Row:
+        curves = self._curves()
+        energy = length = area = 0.0
+        for curve in curves:
+            energy, length, area = energy + curve.energy, length + curve.length, area + curve.area
+        objective = self._flow.objective(curves) if math.isfinite(energy + length) else math.nan
+        measures = float(energy), float(length), float(area), float(objective)
+        row = Row(self.record.steps, self.record.time, self._dt, *measures, len(curves))
+        if not all(map(math.isfinite, row)):
+            raise NumericalError(
+                f"the curves' energy or length is no longer finite at t = {row.time:g}; "
+                "take a smaller step or tolerance, or another scheme"
+            )
+        return row
+
+    def _state(self) -> State:
+        watch = {_WATCH + name: array for name, array in self._watch.state().items()}
+        return {**self._solver.state(), **watch}

@@ -1,0 +1,13 @@
+"""The extent of a set of curves."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wf.geometry.grid import Domain
+from wf.geometry.outline import Outline
+
+
+def bounding_box(outlines: Sequence[Outline]) -> Domain:
+    x, y = (np.concatenate([outline.points[:, axis] for outline in outlines]) for axis in (0, 1))
+    return (float(x.min()), float(x.max())), (float(y.min()), float(y.max()))

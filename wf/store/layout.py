@@ -1,0 +1,41 @@
+"""The names in a run folder."""
+
+import re
+
+FORMAT = 1  # of the folder and of its checkpoints
+
+MANIFEST = "run.json"
+CASE = "case.toml"
+GIF = "flow.gif"
+FIGURE = "summary.png"
+LOCK = ".lock"
+
+# Within a method's folder:
+FRAMES = "frames.csv"
+HISTORY = "history.csv"
+CHECKPOINT = "checkpoint.npz"
+GRID = "grid.npz"
+CURVES = "curves"
+FIELDS = "fields"
+STAGED_FIELDS = ".fields"
+
+METHODS = ("lagrangian", "levelset")
+
+_OWN = re.compile(
+    r"run\.json|case\.toml|flow\.gif|summary\.png|\.lock|(lagrangian|levelset)/"
+    r"(frames\.csv|history\.csv|checkpoint\.npz|(\.fields/)?grid\.npz"
+    r"|curves/\d{4}\.csv|\.?fields/\d{4}\.npy)"
+)
+
+
+def curve_file(frame: int) -> str:
+    return f"{frame:04d}.csv"
+
+
+def field_file(frame: int) -> str:
+    return f"{frame:04d}.npy"
+
+
+def is_own(relative_path: str) -> bool:
+    """Whether `wf` writes a file of this name. A run's manifest lists its inputs."""
+    return bool(_OWN.fullmatch(relative_path))

@@ -1,0 +1,66 @@
+"""What is known of one method's run, apart from its curves and fields."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from wf.solvers.protocol import Event
+
+HISTORY_ROWS = 4096  # besides those of the frames
+
+
+class Row(NamedTuple):
+    """A line of history.csv."""
+
+    step: int
+    time: float
+    dt: float
+    energy: float
+    length: float
+    area: float
+    objective: float
+    curves: int
+
+
+@dataclass
+class Record:
+    scheme: str
+    reason: str | None = None  # why it ended: "end", "failed", a stop condition or a solver's own
+    time: float = 0.0
+    steps: int = 0
+    solver_seconds: float = 0.0
+    cell_size: float | None = None
+    events: list[Event] = field(default_factory=list)
+    frames: list[Row] = field(default_factory=list)
+    samples: list[Row] = field(default_factory=list)  # after every `stride`-th advance
+    advances: int = 0
+    stride: int = 1
+
+    @property
+    def status(self) -> str:
+        return {None: "interrupted", "failed": "failed"}.get(self.reason, "complete")
+
+    @property
+    def history(self) -> list[Row]:
+        return sorted({row.step: row for row in self.samples + self.frames}.values())
+
+    @property
+    def sample_due(self) -> bool:
+        return self.advances % self.stride == 0
+
+    def sample(self, row: Row) -> None:
+        self.samples.append(row)
+        if len(self.samples) > HISTORY_ROWS:
+            self.samples, self.stride = self.samples[::2], 2 * self.stride
+
+    def finish(self, reason: str, explanation: str) -> None:
+        self.reason = reason
+        self.events.append(Event("stop", self.time, f"{reason}: {explanation}"))
+
+    def reopen(self) -> None:
+        self.reason = None
+        self.events.pop()
+
+
+def overall_status(records: "list[Record]") -> str:
+    statuses = {record.status for record in records}
+    return next(status for status in ("interrupted", "failed", "complete") if status in statuses)

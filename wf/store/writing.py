@@ -1,0 +1,78 @@
+"""A run folder, written as the run goes."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from wf.geometry.curve import Curve
+from wf.geometry.grid import Field
+from wf.solvers.protocol import State
+from wf.store import layout, tables
+from wf.store.atomic import append_line, is_partial, make_folder, write_whole, writing_to
+from wf.store.checkpoint import write_checkpoint
+from wf.store.claiming import own_files
+from wf.store.fields import FieldWriter, finish_settling
+from wf.store.manifest import Manifest, describe, write_manifest
+from wf.store.record import Record
+
+
+class RunWriter:
+    """Writes to a claimed folder. It reads the records, which the driver keeps up to date."""
+
+    def __init__(
+        self, folder: Path, title: str, records: Mapping[str, Record], inputs: Mapping[str, bytes]
+    ) -> None:
+        self._folder, self._title, self._records, self._inputs = folder, title, records, inputs
+        self._fields = {method: FieldWriter(folder / method) for method in records}
+
+    @property
+    def manifest(self) -> Manifest:
+        return describe(self._title, self._records, self._inputs)
+
+    def begin(self, case_text: str) -> None:
+        """Bring the folder into line with the records, be they new or from checkpoints."""
+        write_manifest(self._folder, self.manifest)
+        for method, record in self._records.items():
+            make_folder(self._folder / method / layout.CURVES)
+            finish_settling(self._folder / method)
+            rows = tables.lines(tables.frame_rows(record.frames))
+            write_whole(
+                self._folder / method / layout.FRAMES, [tables.header(tables.FRAME_COLUMNS), rows]
+            )
+            self._write_history(method)
+        with writing_to(self._folder):
+            for path in list(own_files(self._folder)):
+                if self._outdated(path):
+                    path.unlink()
+        for name, data in self._inputs.items():
+            make_folder((self._folder / name).parent)
+            write_whole(self._folder / name, [data])
+        write_whole(self._folder / layout.CASE, [case_text.encode()])
+
+    def frame(self, method: str, curves: Sequence[Curve], field: Field | None) -> None:
+        """Save the last frame of the method's record. It is listed once its curves are there."""
+        folder, frames = self._folder / method, self._records[method].frames
+        index = len(frames) - 1
+        write_whole(folder / layout.CURVES / layout.curve_file(index), tables.curve_lines(curves))
+        if field:
+            self._fields[method].add(index, field)
+        append_line(folder / layout.FRAMES, tables.lines(tables.frame_rows(frames[-1:], index)))
+
+    def checkpoint(self, method: str, state: State) -> None:
+        self._fields[method].settle()
+        self._write_history(method)
+        write_checkpoint(self._folder / method / layout.CHECKPOINT, self._records[method], state)
+        write_manifest(self._folder, self.manifest)
+
+    def _write_history(self, method: str) -> None:
+        write_whole(
+            self._folder / method / layout.HISTORY,
+            [tables.header(tables.HISTORY_COLUMNS), tables.lines(self._records[method].history)],
+        )
+
+    def _outdated(self, path: Path) -> bool:
+        """Whether a file is a picture, a leftover, or from after its method's checkpoint."""
+        parts = path.relative_to(self._folder).parts
+        if parts[0] in self._records and not is_partial(path.name):
+            saved = len(self._records[parts[0]].frames)
+            return int(path.stem) >= saved if len(parts) == 3 else False
+        return is_partial(path.name) or parts in ((layout.GIF,), (layout.FIGURE,))
