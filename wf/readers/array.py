@@ -1,0 +1,107 @@
+"""NumPy's .npy: points, or a run's field with its grid. Nothing is ever unpickled."""
+
+import os
+import tokenize
+import warnings
+import zipfile
+import zlib
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wf.errors import InputError
+from wf.geometry.arrays import Floats, Points
+from wf.geometry.grid import Field, Grid
+from wf.limits import MAX_CELLS
+from wf.readers.cleaning import clean_curve, require_point_count
+
+_DAMAGE = (ValueError, EOFError, OverflowError, SyntaxError, TypeError, tokenize.TokenError)
+_MOST_GRID_BYTES = 1 << 20
+
+
+def read(path: Path) -> list[Points]:
+    values = _mapped(path)
+    if grid := grid_file(path):
+        return _zero_level(values, path, grid)
+    if _is_field(values):
+        raise InputError(
+            f"{path}: the array has shape {values.shape}; points need (n, 2) or (2, n), a field "
+            "needs its grid.npz beside it or one folder up, and a mask must be saved as an image"
+        )
+    require_point_count(values.size // 2, str(path))
+    if values.ndim == 1 and values.dtype.kind == "c":
+        values = np.column_stack([values.real, values.imag])
+    elif values.ndim == 2 and len(values) == 2:
+        values = values.T
+    return [clean_curve(values, str(path))]
+
+
+def grid_file(path: Path) -> Path | None:
+    """The grid of a saved field. Points need none, and a file that cannot be read has none."""
+    try:
+        if not path.is_file() or not _is_field(_mapped(path)):
+            return None
+    except (InputError, OSError):
+        return None
+    places = (path.parent, Path(os.path.normpath(path.parent / "..")))
+    return next((place / "grid.npz" for place in places if (place / "grid.npz").is_file()), None)
+
+
+def _mapped(path: Path) -> NDArray:
+    """The array, unread as yet, without axes of length one, such as OpenCV's (n, 1, 2) has."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return np.asarray(np.lib.format.open_memmap(path, mode="r")).squeeze()
+    except _DAMAGE:
+        raise InputError(
+            f"{path}: this is not a whole .npy file of numbers (Python objects are never loaded); "
+            "save it with numpy.save(name, numpy.asarray(points, dtype=float))"
+        ) from None
+
+
+def _is_field(values: NDArray) -> bool:
+    return values.ndim == 2 and min(values.shape) > 2
+
+
+def _zero_level(values: NDArray, path: Path, grid_path: Path) -> list[Points]:
+    from wf.geometry.contours import contours
+
+    if max(values.shape) > MAX_CELLS + 1:
+        raise InputError(f"{path}: the field is more than {MAX_CELLS:,} cells across; coarsen it")
+    grid = _grid(grid_path)
+    if values.shape != (grid.rows, grid.columns):
+        raise InputError(
+            f"{path}: the field has shape {values.shape}, but {grid_path} is for "
+            f"{(grid.rows, grid.columns)}; use the grid of the run that wrote the field"
+        )
+    if values.dtype.kind not in "if" or not np.isfinite(values).all():
+        raise InputError(f"{path}: a field must hold finite numbers, negative inside the curves")
+    curves = contours(Field(grid, np.array(values, dtype=np.float64, order="C")))
+    if not curves or values.max() <= 0:
+        raise InputError(f"{path}: the field does not change sign, so it holds no curve")
+    return [clean_curve(curve, str(path)) for curve in curves]
+
+
+def _grid(path: Path) -> Grid:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            x, y = _axis(archive, "x.npy"), _axis(archive, "y.npy")
+    except (*_DAMAGE, KeyError, MemoryError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        raise InputError(f"{path}: this must hold the grid's coordinates as x and y") from None
+    grid = Grid(float(x[0]), float(y[0]), float(x[-1] - x[0]) / (len(x) - 1), len(x), len(y))
+    if grid.h <= 0 or max(np.abs(grid.x - x).max(), np.abs(grid.y - y).max()) > 1e-3 * grid.h:
+        raise InputError(f"{path}: x and y must rise in equal steps, the same for both")
+    return grid
+
+
+def _axis(archive: zipfile.ZipFile, name: str) -> Floats:
+    if archive.getinfo(name).file_size > _MOST_GRID_BYTES:
+        raise ValueError(name)
+    with archive.open(name) as file:
+        axis = np.lib.format.read_array(file, allow_pickle=False).astype(
+            np.float64, casting="same_kind"
+        )
+    if axis.ndim != 1 or len(axis) < 2 or not np.isfinite(axis).all():
+        raise ValueError(name)
+    return axis

@@ -1,0 +1,71 @@
+"""What a column's name says about it."""
+
+import re
+
+from wf.errors import InputError
+
+UNIT = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\])")
+_AXES = {
+    "x": {"x", "lon", "long", "lng", "longitude", "east", "easting", "col", "column", "axis 1"},
+    "y": {"y", "lat", "latitude", "north", "northing", "row", "axis 0"},
+}
+_AFFIX = "coord|coords|coordinate|pos|position|val|value|values"
+_CURVE = re.compile(
+    r"(?:curve|contour|outline|ring|loop|polygon|roi)(?: ?(?:id|no|nr|number|index|name|label))?"
+)
+_GROUPS = {"id", "fid", "label", "name", "frame", "slice", "object", "cell", "part", "shape"}
+_ANGLES = {"theta", "phi", "angle", "azimuth", "θ", "φ"}
+
+
+def words(name: str) -> list[str]:
+    """`Pos_X (µm)` and `posX` are both [pos, x]."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", UNIT.sub("", name))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
+
+
+def candidates(names: list[str], axis: str) -> list[int]:
+    """The columns that have the best claim to hold x, or y."""
+    compound = re.compile(rf"(?:{_AFFIX})?{axis}(?:{_AFFIX}|s)?")
+    spelled = [words(name) for name in names]
+    claims = [
+        [parts == [axis] for parts in spelled],
+        [any(compound.fullmatch(part) for part in parts) for parts in spelled],
+        [" ".join(parts) in _AXES[axis] for parts in spelled],
+        [bool(_AXES[axis].difference({"col", "column", "row"}) & set(parts)) for parts in spelled],
+    ]
+    best = next((claim for claim in claims if any(claim)), [])
+    return [column for column, claimed in enumerate(best) if claimed]
+
+
+def names_both_axes(names: list[str]) -> bool:
+    x, y = candidates(names, "x"), candidates(names, "y")
+    return bool(x and y and x != y)
+
+
+def named_axes(names: list[str]) -> list[int] | None:
+    if not names_both_axes(names):
+        return None
+    x, y = candidates(names, "x"), candidates(names, "y")
+    for axis, columns in (("x", x), ("y", y)):
+        if len(columns) > 1:
+            rivals = " and ".join(repr(names[column]) for column in columns[:2])
+            raise InputError(f"both {rivals} could be {axis}; name just one column {axis}")
+    return [x[0], y[0]]
+
+
+def require_plausible_axes(first: str, second: str) -> None:
+    """Two columns are x and y in that order, unless their names hint at something else."""
+    if _ANGLES & {*words(first), *words(second)}:
+        raise InputError(
+            f"the columns {first!r} and {second!r} look polar; convert them to x and y"
+        )
+    if candidates([first], "y") or candidates([second], "x"):
+        raise InputError(f"which of {first!r} and {second!r} is x? Name the columns x and y")
+
+
+def curve_columns(names: list[str]) -> list[int]:
+    return [i for i, name in enumerate(names) if _CURVE.fullmatch(" ".join(words(name)))]
+
+
+def may_name_curves(name: str) -> bool:
+    return bool(_GROUPS & set(words(name)))
