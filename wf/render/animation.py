@@ -112,7 +112,9 @@ class Animation:
         assert self.chart is not None
         lines = {method: box.place(self.chart.until(method, shot.time)) for method in self.pens}
         for method, (colour, width) in self.pens.items():
-            canvas.stroke(segments([lines[method]]), width, colour, box.grown(4))
+            canvas.stroke(
+                segments([lines[method]]), width, colour, box.grown(8)._replace(top=box.top)
+            )
             canvas.stroke(dots(lines[method][-1]), width + 7, colour)
         marks = [
             self.chart.at(m, event.time) for m, event in self.events if event.time <= shot.time

@@ -42,7 +42,7 @@ def chart(methods: Mapping[str, Evolution], column: str, most_ticks: int = 6) ->
     remark = ""
     if high > _SPIKE * later and 2 * later > low > 0:
         high = 2 * later
-        remark = f"{number(next(iter(series.values()))[1][0])} at t = 0"
+        remark = f"off the scale: {number(next(iter(series.values()))[1][0])} at t = 0"
     y = value_scale(low, high, most_ticks)
     lines = {name: np.column_stack([x(t), y(v)]) for name, (t, v) in series.items()}
     return Chart(_NAMES[column], x, y, lines, remark)

@@ -20,7 +20,7 @@ from wf.render.theme import EVENT, INK, MUTED, css
 # The first method is a line, and the second a row of beads, which show even on that line.
 PENS: list[dict[str, Any]] = [
     {"linewidth": 0.9, "zorder": 3},
-    {"linewidth": 2.5, "zorder": 4, "linestyle": (0, (0.01, 2.6))},
+    {"linewidth": 2.1, "zorder": 4, "linestyle": (0, (0.01, 3.4))},
 ]
 _LABEL_GAP = 0.06  # of the axis, between two events' names
 

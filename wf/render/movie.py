@@ -5,15 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wf.errors import InputError
 from wf.render.scene import compose, longest, nearest_frames
 from wf.render.view import DEFAULT_VIEW, View
 from wf.result import Result
-from wf.store.atomic import make_folder, replacing
+from wf.store.atomic import atomic_file, make_folder, writing_to
 
 if TYPE_CHECKING:
     from wf.render.animation import Animation
 
 MOST_GIF_FRAMES = 301  # of a longer run, evenly chosen
+_SIGNATURE = ("Software", "wf render")
 _FIRST_SECONDS, _LAST_SECONDS = 0.6, 1.4  # pauses, so that the eye finds the loop's ends
 _SHORTEST_PLAY = 2.0  # seconds: fewer frames than fill it are shown for longer
 
@@ -27,22 +29,41 @@ def write_gif(result: Result, path: Path | str, view: View = DEFAULT_VIEW) -> No
     count = len(animation.scene.shots)
     seconds = [1 / view.fps if view.fps else max(0.06, min(_SHORTEST_PLAY / count, 0.6))] * count
     seconds[0], seconds[-1] = max(seconds[0], _FIRST_SECONDS), max(seconds[-1], _LAST_SECONDS)
-    with replacing(Path(path)) as partial, partial.open("wb") as file:
+    with atomic_file(Path(path)) as file:
         gif.encode(file, zip(animation, seconds, strict=True), colours(view))
 
 
-def write_frames(result: Result, folder: Path | str, view: View = DEFAULT_VIEW) -> int:
-    """Write 0000.png and onwards, in full colour, and return their number."""
-    from PIL import Image
+def write_frames(result: Result, folder: Path | str, view: View = DEFAULT_VIEW) -> None:
+    """Write 0000.png and onwards, in full colour, in place of any frames drawn there before."""
+    from PIL import Image, PngImagePlugin
 
     from wf.render.canvas import unpacked
 
-    animation = _animation(result, view)
-    make_folder(Path(folder))
+    animation, folder = _animation(result, view), Path(folder)
+    make_folder(folder)
+    earlier = sorted(folder.glob("[0-9][0-9][0-9][0-9].png"))
+    if foreign := [path for path in earlier if not _is_frame(path)]:
+        raise InputError(f"{foreign[0]} was not drawn by wf; choose another folder with -o")
+    signature = PngImagePlugin.PngInfo()
+    signature.add_text(*_SIGNATURE)
+    written = set()
     for index, pixels in enumerate(animation):
-        with replacing(Path(folder) / f"{index:04}.png") as file:
-            Image.fromarray(unpacked(pixels)).save(file, format="png", compress_level=3)
-    return len(animation.scene.shots)
+        with atomic_file(path := folder / f"{index:04}.png") as file:
+            Image.fromarray(unpacked(pixels)).save(file, "png", compress_level=3, pnginfo=signature)
+        written.add(path)
+    with writing_to(folder):
+        for path in set(earlier) - written:  # or they would end up in a video of these
+            path.unlink()
+
+
+def _is_frame(path: Path) -> bool:
+    from PIL import Image
+
+    try:
+        with Image.open(path) as image:
+            return _SIGNATURE in image.info.items()
+    except OSError:
+        return False
 
 
 def _animation(result: Result, view: View, most: int | None = None) -> "Animation":

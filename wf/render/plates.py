@@ -14,13 +14,13 @@ from wf.render.chart import chart, objective_differs
 from wf.render.scales import distinct_numbers, number
 from wf.render.scene import Scene
 from wf.render.sheet import EDGE, WIDTH, add_axes, gutter, new_figure, scale_axes
-from wf.render.theme import INK, LINE, REGION, css
+from wf.render.theme import INK, LINE, REGION, SECOND, css
 from wf.render.view import View
 
 _TIME_COLOURS = LinearSegmentedColormap.from_list(
     "time", ["#1b2a63", "#2166ac", "#1d9a9c", "#62b24f", "#e2a71c", "#e2622b", "#b01c48"]
 )
-_METHOD_COLOURS = [css(LINE), "#e8890c"]
+_METHOD_COLOURS = [css(LINE), css(SECOND)]
 _HEADER, _FOOTER = 0.42, 0.68  # inches
 _TIMES_KEY = 0.92
 

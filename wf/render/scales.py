@@ -41,7 +41,7 @@ def number(value: float, digits: int = 3, trim: bool = True) -> str:
     if trim and "." in text:
         text = text.rstrip("0").rstrip(".")
     if not plain:
-        text = _power(exponent) if text == "1" else f"{text}×{_power(exponent)}"
+        text = _scientific(text, power)
     return text.replace("-", "−")
 
 
@@ -75,13 +75,18 @@ def linear(low: float, high: float, most_ticks: float = 7, step: float | None = 
     return Scale(low, high, ticks.tolist(), labels, note)
 
 
+def log_scale(low: float, high: float, most_ticks: int = 8) -> Scale:
+    """With a margin, and wide enough to hold a tick."""
+    margin = max((high / low) ** 0.06, math.sqrt(3 * low / high))
+    low, high = low / margin, high * margin
+    ticks = _log_ticks(low, high, most_ticks)
+    return Scale(low, high, ticks, _log_labels(ticks), warp=np.log)
+
+
 def value_scale(low: float, high: float, most_ticks: int = 6) -> Scale:
     """With a margin, and logarithmic if the values span more than a decade or so."""
     if low > 0 and high > 20 * low:
-        margin = (high / low) ** 0.06
-        low, high = low / margin, high * margin
-        ticks = _log_ticks(low, high, most_ticks + 2)
-        return Scale(low, high, ticks, log_labels(ticks), warp=np.log)
+        return log_scale(low, high, most_ticks + 2)
     size = max(abs(low), abs(high)) or 1.0
     margin = 0.06 * (high - low if high - low > _FLAT * size else size)
     return linear(low - margin, high + margin, most_ticks)
@@ -94,7 +99,7 @@ def time_scale(times: Floats, most_ticks: int = 6) -> Scale:
         return linear(0.0, end, most_ticks)
     knee = float(times[1])
     ticks = [0.0, *_log_ticks(knee * 2, end * (1 + 1e-9), most_ticks - 1)]
-    labels = ["0", *log_labels(ticks[1:])]
+    labels = ["0", *_log_labels(ticks[1:])]
     return Scale(0.0, end, ticks, labels, warp=lambda time: np.arcsinh(time / knee))
 
 
@@ -102,16 +107,15 @@ def _log_ticks(low: float, high: float, most: int) -> list[float]:
     decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     for factors in ((1, 2, 5), (1, 3), (1,)):
         ticks = [f * 10.0**d for d in decades for f in factors if low <= f * 10.0**d <= high]
-        if len(ticks) <= most and (factors == (1,) or 1e-3 <= low < high < 1e4):
+        if len(ticks) <= most and (factors == (1,) or 1e-3 <= low < high < 1e4 or high < 20 * low):
             return ticks
     return ticks[:: -math.ceil(len(ticks) / most)][::-1]
 
 
-def log_labels(ticks: list[float]) -> list[str]:
+def _log_labels(ticks: list[float]) -> list[str]:
     """All as powers of ten, if any must be."""
-    if all(1e-3 <= tick < 1e4 for tick in ticks):
-        return [number(tick) for tick in ticks]
-    return [_power(round(math.log10(tick))) for tick in ticks]
+    plain = all(1e-3 <= tick < 1e4 for tick in ticks)
+    return [number(tick) if plain else _scientific(*f"{tick:.0e}".split("e")) for tick in ticks]
 
 
 def _labels(ticks: Floats, step: float) -> tuple[list[str], str]:
@@ -122,6 +126,10 @@ def _labels(ticks: Floats, step: float) -> tuple[list[str], str]:
     decimals = max(0, exponent - last_digit)
     labels = [f"{tick / 10.0**exponent:z.{decimals}f}".replace("-", "−") for tick in ticks]
     return labels, f"×{_power(exponent)}" if exponent else ""
+
+
+def _scientific(mantissa: str, power: str) -> str:
+    return f"{mantissa}×{_power(int(power))}".removeprefix("1×")
 
 
 def _power(exponent: int) -> str:

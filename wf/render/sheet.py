@@ -15,7 +15,7 @@ from wf.render import fonts
 from wf.render.scales import Scale
 from wf.render.theme import GRID, INK, MUTED, css
 from wf.render.view import View
-from wf.store.atomic import replacing
+from wf.store.atomic import atomic_file
 
 WIDTH = 7.2  # inches: the text width of a two-column journal page
 EDGE = 0.14
@@ -105,5 +105,5 @@ def save(figure: Figure, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix not in _METADATA:
         raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf")
-    with replacing(path) as partial, partial.open("wb") as file:
+    with atomic_file(path) as file:
         figure.savefig(file, format=suffix[1:], metadata=_METADATA[suffix])

@@ -9,7 +9,7 @@ from wf.render.canvas import Box, Canvas, Pixels, packed
 from wf.render.chart import Chart
 from wf.render.scales import Scale
 from wf.render.scene import Scene
-from wf.render.theme import GRID, INK, MUTED, PAPER, RULE
+from wf.render.theme import GRID, INK, MUTED, PAPER, RULE, Colour
 from wf.render.view import View
 
 # Lengths in units, which are pixels at the usual size.
@@ -60,12 +60,26 @@ def build(scene: Scene, view: View, chart: Chart | None, clock: str) -> Stage:
         left = round(split + 26 * unit + _gutter(canvas, chart.y))
         box = Box(left, top, right, bottom)
         _axes(canvas, box, chart.x, chart.y)
-        corner = right - 10 * unit
-        canvas.text(corner, top + 22 * unit, chart.y.titled(chart.name), NORMAL, INK, align=1)
-        canvas.text(corner, top + 40 * unit, chart.remark, SMALL, MUTED, align=1)
+        _caption(canvas, box, 22, chart.y.titled(chart.name), NORMAL, INK)
+        _caption(canvas, box, 40, chart.remark, SMALL, MUTED)
         name = chart.x.titled("time")
         canvas.text((left + right) / 2, bottom + 36 * unit, name, SMALL, MUTED, align=0.5)
     return Stage(canvas.pixels, unit, plot, x, y, box, height - 16 * unit)
+
+
+def _caption(canvas: Canvas, box: Box, down: float, text: str, size: float, colour: Colour) -> None:
+    """In the top right corner, which a falling line leaves free."""
+    unit, length = canvas.unit, canvas.length(text, size)
+    right, baseline = box.right - 10 * unit, box.top + down * unit
+    behind = (
+        right - length - 4 * unit,
+        baseline - size * unit,
+        right + 4 * unit,
+        baseline + 5 * unit,
+    )
+    if text:
+        canvas.rectangle(Box(*map(round, behind)), PAPER)
+        canvas.text(right, baseline, text, size, colour, align=1)
 
 
 def _gutter(canvas: Canvas, y: Scale) -> float:

@@ -11,6 +11,7 @@ RULE: Colour = (196, 203, 214)
 GRID: Colour = (238, 241, 245)
 LINE: Colour = (23, 62, 128)  # the first method
 HALO: Colour = (250, 186, 84)  # the second: broader and beneath, so that both show where they agree
+SECOND: Colour = (232, 137, 12)  # the same amber, dark enough for fine marks
 REGION: Colour = (226, 237, 250)
 EVENT: Colour = (196, 54, 66)
 

@@ -1,0 +1,79 @@
+"""What a level's error is measured against."""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from wf.case import Case, load_case
+from wf.errors import InputError
+from wf.geometry.arrays import Floats, Points
+from wf.studies.exact import Exact
+from wf.studies.ladder import Ladder, Trial
+from wf.studies.projection import Distance, to_splines
+
+Run = Callable[[Case, Floats], Trial]
+
+_SPECTRAL_NODES, _SPECTRAL_TOLERANCE = 512, 1e-11
+
+
+class Target(NamedTuple):
+    """The distance to the reference at each time that it reached, and its number of curves."""
+
+    distances: list[Distance]
+    counts: list[int]
+    cut_short_by: str | None = None
+
+
+class Reference(NamedTuple):
+    description: str
+    target: Callable[[int], Target]  # for a level
+    # A rougher version, whose own error bounds that of the reference.
+    rougher: Callable[[], list[list[Points]]] | None = None
+
+
+def computed(trial: Trial) -> Target:
+    counts = [len(curves) for curves in trial.curves]
+    return Target([to_splines(curves) for curves in trial.curves], counts, trial.cut_short_by)
+
+
+def exact(ladder: Ladder, solution: Exact, curves: int) -> Reference:
+    def target(n: int) -> Target:
+        times = ladder.times(n).tolist()
+        return Target([solution.distance_at(time) for time in times], [curves] * len(times))
+
+    return Reference(f"the exact solution, {solution.law}", target)
+
+
+def doubled(ladder: Ladder, run_level: Callable[[int], Trial]) -> Reference:
+    return Reference(
+        "the same scheme at 2n (self-convergence)", lambda n: computed(run_level(2 * n))
+    )
+
+
+def spectral(ladder: Ladder, run: Run) -> Reference:
+    if ladder.case(ladder.levels[0]).scheme(ladder.method) == "spectral":
+        nodes = max(_SPECTRAL_NODES, 4 * ladder.levels[-1])
+    else:
+        nodes = _SPECTRAL_NODES
+
+    def trial(nodes: int, tolerance: float) -> Trial:
+        settings = {"scheme": "spectral", "nodes": nodes, "tolerance": tolerance}
+        unset = {"step": None, "redistribution": None}
+        keys = {f"lagrangian.{name}": value for name, value in (settings | unset).items()}
+        case = load_case(ladder.source, {**ladder.overrides, "method": "lagrangian", **keys})
+        return run(case, ladder.times(ladder.levels[0]))
+
+    best = functools.cache(lambda: computed(trial(nodes, _SPECTRAL_TOLERANCE)))
+    return Reference(
+        f"the spectral scheme with {nodes} nodes and tolerance {_SPECTRAL_TOLERANCE:g}",
+        lambda n: best(),
+        lambda: trial(nodes // 2, 10 * _SPECTRAL_TOLERANCE).curves,
+    )
+
+
+def no_exact_solution() -> InputError:
+    return InputError(
+        "no exact solution is known for this case: there is one for circles, and for a "
+        "Lagrangian lemniscate under plain Willmore flow or curve diffusion; "
+        "use --reference self or --reference spectral"
+    )
