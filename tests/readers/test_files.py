@@ -47,6 +47,13 @@ def test_invert_is_for_masks(tmp_path):
         read_file(tmp_path / "a.csv", TRIANGLE, invert=True)
 
 
+def test_min_area_drops_specks_but_not_a_figure_eight(tmp_path):
+    text = "0,0\n1,0\n0,1\n0,0\n\n5,0\n7,2\n7,0\n5,2\n5,0\n"
+    assert [len(c) for c in read_file(tmp_path / "a.csv", text, min_area=1)] == [4]
+    with pytest.raises(InputError, match="leaves no curve; the largest encloses 2"):
+        read_curves(tmp_path / "a.csv", min_area=3)
+
+
 def test_decoding_drops_the_mark_and_evens_line_ends():
     assert decode("é\r\nb\rc\n".encode("utf-8-sig"), "case") == "é\nb\nc\n"
     with pytest.raises(InputError, match=r"case: byte 4 is not valid UTF-16"):

@@ -51,6 +51,7 @@ FORMS = {
     "latitude first": "Latitude,Longitude\n" + rows("{y},{x}"),
     "northing first": "Northing,Easting\n" + rows("{y},{x}"),
     "napari": "index,vertex-index,axis-0,axis-1\n" + rows("0,{i},{y},{x}"),
+    "numbered names": "X1,X2\n" + PLAIN,
     "other names": "r,z\n" + PLAIN,
     "imagej results": " ,Label,X,Y\n" + rows("{n},cell 1.tif,{x},{y}"),
     "pandas": ",y,x\n" + rows("{i},{y},{x}"),

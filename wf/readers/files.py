@@ -7,7 +7,7 @@ from pathlib import Path
 from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.limits import MAX_FILE_BYTES
-from wf.readers.cleaning import require_point_count
+from wf.readers.cleaning import require_point_count, without_specks
 
 _FORMATS = {
     "array": ".npy",
@@ -25,10 +25,11 @@ _EXPORTS = {
 }
 
 
-def read_curves(path: Path, *, invert: bool | None = None) -> list[Points]:
+def read_curves(path: Path, *, invert: bool | None = None, min_area: float = 0.0) -> list[Points]:
     """The closed curves in a file. Its suffix names the format; an unknown one is a table.
 
     For a mask, `invert` says whether the shape is dark on light; None leaves it to the border.
+    Curves that enclose less than `min_area`, such as specks and pinholes, are left out.
     """
     if remedy := _by_suffix(_EXPORTS, path):
         raise InputError(f"{path}: wf does not read {path.suffix} files; {remedy}")
@@ -45,7 +46,7 @@ def read_curves(path: Path, *, invert: bool | None = None) -> list[Points]:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
     require_point_count(sum(map(len, curves)), str(path))
-    return curves
+    return without_specks(curves, min_area, str(path)) if min_area else curves
 
 
 def input_files(path: Path) -> list[Path]:

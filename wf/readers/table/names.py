@@ -59,7 +59,7 @@ def require_plausible_axes(first: str, second: str) -> None:
         raise InputError(
             f"the columns {first!r} and {second!r} look polar; convert them to x and y"
         )
-    if candidates([first], "y") or candidates([second], "x"):
+    if candidates([first, second], "y") == [0] or candidates([first, second], "x") == [1]:
         raise InputError(f"which of {first!r} and {second!r} is x? Name the columns x and y")
 
 
