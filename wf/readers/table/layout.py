@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from wf.errors import InputError
-from wf.readers.table.names import UNIT, names_both_axes
+from wf.readers.table.names import QUALIFIER, names_both_axes
 from wf.readers.table.numbers import is_number
 
 HEAD_LINES = 1000
@@ -115,7 +115,7 @@ def _header(line: str, delimiter: str, width: int) -> list[str]:
     """The line's names, if they include x and y. A header in a comment may be parted otherwise."""
     if comment := COMMENT.match(line):
         line = re.sub(r"(?i)^\s*(?:columns?|fields)\s*:", "", line[comment.end() :])
-    line = UNIT.sub("", line)
+    line = QUALIFIER.sub("", line)
     for mark in (delimiter, *_DELIMITERS):
         names = split(line, mark)
         terse = not comment or all(len(name.split()) < 3 for name in names)
@@ -123,5 +123,5 @@ def _header(line: str, delimiter: str, width: int) -> list[str]:
             return names
     names = split(line, delimiter)
     # Prose is parted by spaces too, and may mention x and y.
-    is_prose = comment or (delimiter == " " and len(names) > width + 1)
+    is_prose = len(names) >= width if comment else delimiter == " " and len(names) > width + 1
     return names if names_both_axes(names) and not is_prose else []

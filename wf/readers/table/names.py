@@ -4,22 +4,23 @@ import re
 
 from wf.errors import InputError
 
-UNIT = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\])")
 _AXES = {
     "x": {"x", "lon", "long", "lng", "longitude", "east", "easting", "col", "column", "axis 1"},
     "y": {"y", "lat", "latitude", "north", "northing", "row", "axis 0"},
 }
 _AFFIX = "coord|coords|coordinate|pos|position|val|value|values"
+# What may follow a name without adding to it: "x (mm)", "x position".
+QUALIFIER = re.compile(rf" ?(?:\([^()]*\)|\[[^\[\]]*\])|(?<=\b[xy]) (?:{_AFFIX})\b", re.IGNORECASE)
 _CURVE = re.compile(
     r"(?:curve|contour|outline|ring|loop|polygon|roi)(?: ?(?:id|no|nr|number|index|name|label))?"
 )
-_GROUPS = {"id", "fid", "label", "name", "frame", "slice", "object", "cell", "part", "shape"}
+_GROUPS = {"id", "fid", "index", "label", "name", "frame", "slice", "object", "cell", "part"}
 _ANGLES = {"theta", "phi", "angle", "azimuth", "θ", "φ"}
 
 
 def words(name: str) -> list[str]:
     """`Pos_X (µm)` and `posX` are both [pos, x]."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", UNIT.sub("", name))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", QUALIFIER.sub("", name))
     return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
 
 
