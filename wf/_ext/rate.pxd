@@ -1,0 +1,17 @@
+cimport cython
+
+
+@cython.final
+cdef class Operator:
+    cdef readonly Py_ssize_t rows, columns
+    cdef readonly int threads
+    cdef readonly double h, epsilon
+    cdef double[:, :, :, ::1] scratch
+
+    cdef void apply(self, const double[:, ::1] u, double[:, ::1] out) noexcept nogil
+    cdef inline double *row(self, Py_ssize_t k, int quantity, Py_ssize_t j) noexcept nogil
+    cdef void strip(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k,
+                    Py_ssize_t start, Py_ssize_t stop) noexcept nogil
+
+
+cdef void fill_rings(double[:, ::1] u) noexcept nogil

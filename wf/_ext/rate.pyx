@@ -1,0 +1,174 @@
+"""The paper's 21-point operator, without a matrix.
+
+    u_t = Q̄·div(½ŵ²/Q³ ∇u − 𝔼∇w),   w = Q̄·div(∇u/Q),   Q = √(ε² + |∇u|²),   𝔼 = (I − n⊗n)/Q
+
+Q, n = ∇u/Q and the fluxes live on the faces between nodes; Q̄ is the mean over a node's four.
+"""
+
+import numpy as np
+
+cimport cython
+from cython.parallel cimport prange
+from libc.math cimport sqrt
+
+from wf._ext.vectors cimport Row, Source, cloned_void
+
+cdef extern from *:
+    """
+    #ifdef _OPENMP
+    #include <omp.h>
+    #define wf_max_threads() omp_get_max_threads()
+    #else
+    #define wf_max_threads() 1
+    #endif
+    """
+    int wf_max_threads() noexcept nogil
+
+cdef enum:
+    NODES_PER_THREAD = 20000  # with fewer, a thread costs more than it saves
+
+# A strip of rows is one pass, which keeps the last three rows of each of these in the cache.
+cdef enum:
+    EAST_Q, EAST_P, EAST_ALONG, EAST_ACROSS
+    NORTH_Q, NORTH_P, NORTH_ALONG, NORTH_ACROSS
+    MEAN_Q, W, EAST_FLUX, NORTH_FLUX, QUANTITIES
+
+
+@cython.final
+cdef class Operator:
+    """The rate u_t on a grid of a given shape. `threads` is by default what pays."""
+
+    def __init__(self, Py_ssize_t rows, Py_ssize_t columns, double h, double epsilon,
+                 threads=None):
+        if min(rows, columns) < 6:
+            raise ValueError("the grid needs 6 nodes each way")
+        self.rows, self.columns, self.h, self.epsilon = rows, columns, h, epsilon
+        self.threads = max(1, threads or min(wf_max_threads(), rows * columns // NODES_PER_THREAD))
+        self.scratch = np.zeros((self.threads, QUANTITIES, 3, columns))
+
+    def rate(self, const double[:, ::1] u, double[:, ::1] out):
+        """Write u_t into `out`, but for its two outer rings."""
+        if not (u.shape[0] == out.shape[0] == self.rows
+                and u.shape[1] == out.shape[1] == self.columns):
+            raise ValueError("the fields do not fit the grid")
+        with nogil:
+            self.apply(u, out)
+
+    cdef void apply(self, const double[:, ::1] u, double[:, ::1] out) noexcept nogil:
+        cdef Py_ssize_t k, inner = self.rows - 4
+        cdef int threads = self.threads
+        if threads == 1:
+            self.strip(u, out, 0, 2, 2 + inner)
+        else:
+            # Strips recompute the rows that they share, so their number changes no digit.
+            for k in prange(threads, num_threads=threads, schedule="static"):
+                self.strip(u, out, k, 2 + k * inner // threads, 2 + (k + 1) * inner // threads)
+
+    cdef inline double *row(self, Py_ssize_t k, int quantity, Py_ssize_t j) noexcept nogil:
+        return &self.scratch[k, quantity, j % 3, 0]
+
+    cdef void strip(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k,
+                    Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+        """Face [j, i] lies east or north of node [j, i]."""
+        cdef Py_ssize_t n = self.columns, j
+        cdef double scale = 1 / self.h
+        for j in range(start - 2, stop + 1):
+            faces(n - 2, scale, self.epsilon, &u[j, 1], &u[j + 1, 1], 1,
+                  self.row(k, NORTH_Q, j) + 1, self.row(k, NORTH_P, j) + 1,
+                  self.row(k, NORTH_ALONG, j) + 1, self.row(k, NORTH_ACROSS, j) + 1)
+            if j < start - 1:
+                continue
+            faces(n - 1, scale, self.epsilon, &u[j, 0], &u[j, 1], n,
+                  self.row(k, EAST_Q, j), self.row(k, EAST_P, j),
+                  self.row(k, EAST_ALONG, j), self.row(k, EAST_ACROSS, j))
+            nodes(n - 2, self.row(k, EAST_Q, j), self.row(k, EAST_ALONG, j),
+                  self.row(k, NORTH_Q, j - 1) + 1, self.row(k, NORTH_ALONG, j - 1) + 1,
+                  self.row(k, NORTH_Q, j) + 1, self.row(k, NORTH_ALONG, j) + 1,
+                  self.row(k, MEAN_Q, j) + 1, self.row(k, W, j) + 1)
+            if j < start:
+                continue
+            north_fluxes(n - 4, self.row(k, W, j - 1) + 2, self.row(k, W, j) + 2,
+                         self.row(k, NORTH_P, j - 1) + 2, self.row(k, NORTH_ALONG, j - 1) + 2,
+                         self.row(k, NORTH_ACROSS, j - 1) + 2, self.row(k, NORTH_FLUX, j - 1) + 2)
+            if j < start + 1:
+                continue
+            east_fluxes(n - 3, self.row(k, W, j - 2) + 1, self.row(k, W, j - 1) + 1,
+                        self.row(k, W, j) + 1, self.row(k, EAST_P, j - 1) + 1,
+                        self.row(k, EAST_ALONG, j - 1) + 1, self.row(k, EAST_ACROSS, j - 1) + 1,
+                        self.row(k, EAST_FLUX, 0) + 1)
+            divergence(n - 4, scale * scale * scale, self.row(k, MEAN_Q, j - 1) + 2,
+                       self.row(k, EAST_FLUX, 0) + 1, self.row(k, NORTH_FLUX, j - 2) + 2,
+                       self.row(k, NORTH_FLUX, j - 1) + 2, &out[j - 1, 2])
+
+
+cdef cloned_void faces(Py_ssize_t count, double scale, double epsilon, Source a, Source b,
+                       Py_ssize_t side, Row q, Row p, Row along, Row across) noexcept nogil:
+    """Q, p = 1/Q and n on the faces from a to b. Their neighbours across lie at ±side."""
+    cdef Py_ssize_t i
+    cdef double normal, tangential, quarter = scale / 4
+    for i in range(count):
+        normal = scale * (b[i] - a[i])
+        tangential = quarter * ((a[i + side] + b[i + side]) - (a[i - side] + b[i - side]))
+        q[i] = sqrt(epsilon * epsilon + normal * normal + tangential * tangential)
+        p[i] = 1 / q[i]
+        along[i] = normal * p[i]
+        across[i] = tangential * p[i]
+
+
+cdef cloned_void nodes(Py_ssize_t count, Source qx, Source nx, Source q_south, Source n_south,
+                       Source q_north, Source n_north, Row mean_q, Row w) noexcept nogil:
+    """Q̄ and h·w."""
+    cdef Py_ssize_t i
+    for i in range(count):
+        mean_q[i] = 0.25 * ((qx[i] + qx[i + 1]) + (q_south[i] + q_north[i]))
+        w[i] = mean_q[i] * ((nx[i + 1] - nx[i]) + (n_north[i] - n_south[i]))
+
+
+cdef inline double flux(double a, double b, double sides, double p, double along,
+                        double across) noexcept nogil:
+    """h² times the flux from a node with h·w = a to one with b; sides/4 is h²∇w across."""
+    return p * (
+        along * (0.125 * p * (a + b) * (a + b) + along * (b - a) + 0.25 * across * sides) - (b - a)
+    )
+
+
+cdef cloned_void north_fluxes(Py_ssize_t count, Source a, Source b, Source p, Source along,
+                              Source across, Row out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        out[i] = flux(a[i], b[i], (a[i + 1] + b[i + 1]) - (a[i - 1] + b[i - 1]),
+                      p[i], along[i], across[i])
+
+
+cdef cloned_void east_fluxes(Py_ssize_t count, Source below, Source w, Source above, Source p,
+                             Source along, Source across, Row out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        out[i] = flux(w[i], w[i + 1], (above[i] + above[i + 1]) - (below[i] + below[i + 1]),
+                      p[i], along[i], across[i])
+
+
+cdef cloned_void divergence(Py_ssize_t count, double scale, Source mean_q, Source east,
+                            Source south, Source north, Row out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        out[i] = scale * mean_q[i] * ((east[i + 1] - east[i]) + (north[i] - south[i]))
+
+
+def extrapolate(double[:, ::1] u):
+    """Fill the two outer rings linearly from the nodes within."""
+    if min(u.shape[0], u.shape[1]) < 6:
+        raise ValueError("the grid needs 6 nodes each way")
+    fill_rings(u)
+
+
+cdef void fill_rings(double[:, ::1] u) noexcept nogil:
+    cdef Py_ssize_t top = u.shape[0] - 1, right = u.shape[1] - 1, i, j
+    for j in range(2, top - 1):
+        for i in range(1, -1, -1):
+            u[j, i] = 2 * u[j, i + 1] - u[j, i + 2]
+            u[j, right - i] = 2 * u[j, right - i - 1] - u[j, right - i - 2]
+    for j in range(1, -1, -1):
+        for i in range(right + 1):
+            u[j, i] = 2 * u[j + 1, i] - u[j + 2, i]
+            u[top - j, i] = 2 * u[top - j - 1, i] - u[top - j - 2, i]

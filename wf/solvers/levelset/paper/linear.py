@@ -1,0 +1,126 @@
+"""Solve each step's system, with a factorisation that is kept for as long as that pays.
+
+Every choice follows from iteration counts, never from a clock, so a run repeats bit for bit.
+"""
+
+import contextlib
+import dataclasses
+import functools
+from collections.abc import Callable
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from wf.geometry.arrays import Floats
+from wf.geometry.grid import Grid
+from wf.solvers.levelset.paper import preconditioners
+from wf.solvers.levelset.paper.krylov import Solution, iterate, substitute
+from wf.solvers.levelset.paper.preconditioners import Inverse
+from wf.solvers.levelset.paper.system import System, Systems
+from wf.solvers.protocol import State
+
+_MOST_ITERATIONS = 100
+_MOST_STALLS = 3  # in a row; after these, LU for the rest of the run
+_LONGEST_PAUSE = 32
+
+
+@dataclasses.dataclass
+class _Counts:
+    age: int = 0  # steps that the kept inverse has served; 0 if none is kept
+    spent: int = 0  # on it so far, in iterations
+    pause: int = 0  # steps to go before an inverse is kept again
+    last_pause: int = 0
+    stalls: int = 0
+
+
+class LinearSolver:
+    def __init__(self, grid: Grid, epsilon: float, name: str) -> None:
+        self._systems, self._name = Systems(grid, epsilon), name
+        self._counts = _Counts()
+        self._source, self._source_step = np.empty((0, 0)), 0.0  # what the inverse was made from
+        self._inverse: Inverse | None = None
+
+    @property
+    def stalled(self) -> bool:
+        """Whether LU had to take over the last step."""
+        return self._counts.stalls > 0
+
+    def increment(self, u: Floats, tau: float) -> Floats | None:
+        """u_new − u at the inner nodes, or None if not even pivoted LU finds it."""
+        # A threaded BLAS would sum in an order that depends on the number of threads.
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            system = self._systems.at(u, tau)
+            solution = (
+                self._by_kept(system)
+                or self._by_fresh(system, u, tau)
+                or _by_factors(preconditioners.complete, system)
+                or _by_factors(preconditioners.pivoted, system)
+            )
+        return None if solution is None else solution.increment.reshape(-1, system.columns)
+
+    def state(self) -> State:
+        return {
+            "linear_counts": np.array(dataclasses.astuple(self._counts)),
+            "linear_source": self._source.copy(),
+            "linear_source_step": np.array(self._source_step),
+        }
+
+    def restore(self, state: State) -> None:
+        self._counts = _Counts(*state["linear_counts"].tolist())
+        self._source = state["linear_source"].copy()
+        self._source_step = float(state["linear_source_step"])
+        self._inverse = None
+
+    def _by_kept(self, system: System) -> Solution | None:
+        counts = self._counts
+        if not counts.age:
+            return None
+        if self._inverse is None:
+            source = self._systems.at(self._source, self._source_step)
+            self._inverse = preconditioners.BY_SOLVER[self._name](source)
+        # An old inverse pays while a step with it costs less than its steps have on average.
+        average = counts.spent // counts.age
+        solution = iterate(system, self._inverse, min(average + 2, _MOST_ITERATIONS))
+        if solution is None and counts.age == 1:
+            # The matrix changes too fast, as it does where u is flat: try again ever less often.
+            counts.pause = counts.last_pause = min(2 * counts.last_pause + 1, _LONGEST_PAUSE)
+        if solution is not None:
+            counts.last_pause = 0
+        if solution is None or solution.iterations > average:
+            counts.age = 0
+        else:
+            counts.age, counts.spent = counts.age + 1, counts.spent + solution.iterations
+        return solution
+
+    def _by_fresh(self, system: System, u: Floats, tau: float) -> Solution | None:
+        counts, self._inverse = self._counts, None
+        if self._name == "lu" or counts.stalls >= _MOST_STALLS:
+            return None
+        inverse = _built(preconditioners.BY_SOLVER[self._name], system)
+        solution = inverse and iterate(system, inverse, _MOST_ITERATIONS)
+        if not inverse or not solution:
+            counts.stalls += 1
+            return None
+        counts.stalls = 0
+        if counts.pause:
+            counts.pause -= 1
+        else:
+            counts.age, counts.spent = 1, inverse.cost + solution.iterations
+            self._inverse, self._source, self._source_step = inverse, u.copy(), tau
+        return solution
+
+
+def _by_factors(build: Callable[[System], Inverse], system: System) -> Solution | None:
+    inverse = _built(build, system)
+    return substitute(system, inverse) if inverse else None
+
+
+def _built(build: Callable[[System], Inverse], system: System) -> Inverse | None:
+    with contextlib.suppress(RuntimeError):  # SuperLU's word for a singular matrix
+        return build(system)
+    return None
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

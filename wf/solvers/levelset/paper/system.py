@@ -1,0 +1,41 @@
+"""The linear system of one semi-implicit step."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wf._ext.assembly import Assembler
+from wf.geometry.arrays import Floats
+from wf.geometry.grid import Grid
+
+
+class System(NamedTuple):
+    """matrix · (u_new − u) = right, over the inner nodes in row order."""
+
+    matrix: csr_array
+    right: Floats
+    columns: int  # of inner nodes
+    stiffness: float  # τ/h⁴
+
+
+class Systems:
+    def __init__(self, grid: Grid, epsilon: float) -> None:
+        self._grid = grid
+        self._assembler = Assembler(grid.rows, grid.columns, grid.h, epsilon)
+
+    def at(self, u: Floats, tau: float) -> System:
+        indices, indptr = self._assembler.indices, self._assembler.indptr
+        data = np.empty(len(indices))
+        self._assembler.fill(u, tau, data)
+        matrix = csr_array((data, indices, indptr), shape=(len(indptr) - 1,) * 2)
+        inner = u[2:-2, 2:-2].ravel()
+        right = inner - matrix @ inner
+        # Where u is flat, rows grow like 1/ε and their residuals would drown the rest, so no
+        # diagonal may exceed that of I + τΔ².
+        stiffness = tau / self._grid.h**4
+        excess = np.abs(matrix.diagonal()) / (1 + 20 * stiffness)
+        for row in np.flatnonzero(excess > 4).tolist():
+            matrix.data[indptr[row] : indptr[row + 1]] /= excess[row]
+            right[row] /= excess[row]
+        return System(matrix, right, self._grid.columns - 4, stiffness)

@@ -1,0 +1,63 @@
+"""The semi-implicit complementary volume scheme of Beneš, Mikula, Oberhuber and Ševčovič.
+
+A step solves (I − τL)·u_new = u, with the 21-point operator L frozen at u (their section 3.2).
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wf._ext.rate import extrapolate
+from wf.errors import NumericalError
+from wf.geometry.grid import Domain
+from wf.geometry.outline import Outline
+from wf.solvers.flows.law import Flow
+from wf.solvers.levelset.paper.doubts import Doubt
+from wf.solvers.levelset.paper.linear import LinearSolver
+from wf.solvers.levelset.paper.scheme import GridScheme, Move
+from wf.solvers.protocol import State
+from wf.solvers.step_control import fit_step, time_after
+
+
+class SemiImplicit(GridScheme):
+    MOST_CELLS = 1000 * 1000  # the factors of a larger grid take many gigabytes
+
+    def __init__(
+        self,
+        outlines: Sequence[Outline],
+        flow: Flow,
+        *,
+        cells: int,
+        domain: Domain,
+        step: float,
+        epsilon: float,
+        redistance_every: float | None,
+        solver: str,
+    ) -> None:
+        super().__init__(outlines, flow, cells, domain, redistance_every)
+        self._step = step
+        self._linear = LinearSolver(self._grid, epsilon, solver)
+
+    def state(self) -> State:
+        return {**super().state(), **self._linear.state()}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self._linear.restore(state)
+
+    def _move(self, until: float) -> Move:
+        dt = fit_step(self._step, until - self.time)
+        increment = self._linear.increment(self._u, dt)
+        if increment is None:
+            raise NumericalError(
+                f"at t = {self.time:.6g} the step's linear system is singular; "
+                "raise levelset.epsilon, or shorten levelset.step"
+            )
+        u = self._u.copy()
+        u[2:-2, 2:-2] += increment
+        extrapolate(u)
+        found = [Doubt.STALL] if self._linear.stalled else []
+        crossed = (u < 0) != (self._u < 0)
+        if (np.abs(increment[crossed[2:-2, 2:-2]]) > self._grid.h).any():
+            found.append(Doubt.LONG_STEP)
+        return Move(u, time_after(self.time, dt, until), dt, 1, found)
