@@ -3,7 +3,7 @@
 import numpy as np
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, M_PI, fabs, tan
+from libc.math cimport INFINITY, M_PI, fabs, sqrt, tan
 
 from wf._ext.polygon cimport Measures, measure_into
 from wf._ext.polygon_step cimport PolygonStepper
@@ -12,7 +12,9 @@ from wf._ext.remesh cimport resample, weigh_edges
 cdef double SPREAD_LIMIT = 1.3  # of the edge weights, past which the nodes are placed anew
 cdef double SPREAD_BACKOFF = 1.1
 cdef double SHARP_ANGLE = 0.8  # radians at one node
-cdef int SMOOTHING_STEPS = 6
+cdef double SPURIOUS_RATE = 10  # relative fall per natural time, in units of φ⁴
+cdef double PROJECTION_TIME = 0.01  # in the time of a typical bend: short enough that H is positive
+cdef int SMOOTHING_STEPS = 5
 cdef double SMOOTHING_START = 1. / 256  # in units of the time that the shortest edge takes
 # Relative changes of the objective: a fall that is surely real, and a rise that may be round-off.
 cdef double REAL_FALL = 1e-14
@@ -51,6 +53,10 @@ cdef class Descent:
     @property
     def mean_edge(self):
         return self.now.length / self.n
+
+    @property
+    def sharpest(self):
+        return self.now.sharpest
 
     @property
     def unresolved(self):
@@ -97,40 +103,50 @@ cdef class Descent:
         return error / self.now.size
 
     cdef void take(self) noexcept nogil:
+        # The discrete objective depends a little on where the nodes sit, by about φ² times their
+        # spread, and the flow exploits that. New nodes cost that gain back, so they are placed
+        # while one step's fall can still pay for them.
         cdef double spread = weigh_edges(
             self.trial, self.n, self.curvature, self.proposed, self.weights
         )
-        if spread > self.spread_limit:
-            if self.remesh():
+        cdef double fall = -self.change(self.proposed), accuracy = self.proposed.sharpest ** 2
+        cdef bint urgent = spread > self.spread_limit
+        if urgent or fall < accuracy * (spread - 1):
+            if self.remesh(SMOOTHING_STEPS if urgent else 0):
                 self.spread_limit = SPREAD_LIMIT
                 return
-            self.spread_limit = spread * SPREAD_BACKOFF
+            # A fall that is slow and is all due to the nodes is no motion of the curve. To follow
+            # it would spin or shift an equilibrium, and wear out its mesh.
+            if fall * self.power(self.now.size) < SPURIOUS_RATE * accuracy ** 2 * self.tau:
+                self.moves = False
+                return
+            if urgent:
+                self.spread_limit = spread * SPREAD_BACKOFF
         self.adopt(self.trial, self.proposed)
 
-    cdef bint remesh(self) noexcept nogil:
+    cdef bint remesh(self, int smoothing_steps) noexcept nogil:
         """Adopt the proposed curve with new nodes, if these too end below the present objective.
 
-        New nodes change the discrete objective a little, either way. If they undo the step's
-        gain, the curve is smoothed on the scale of one edge, where it holds no information.
+        To get there it may be smoothed on the scale of one edge, where it holds no information.
         """
         cdef Measures measures
         cdef double tau = 0
-        cdef int _attempt
         resample(self.trial, self.n, self.curvature, self.weights, self.spare)
-        for _attempt in range(SMOOTHING_STEPS):
-            if not self.settle(self.spare, &measures):
-                return False
+        while self.settle(self.spare, &measures):
             if self.change(measures) < -REAL_FALL:
                 self.adopt(self.spare, measures)
                 return True
-            tau = 4 * tau if tau else SMOOTHING_START * self.edge_time(self.spare)
-            if not self.stepper.euler(self.spare, self.n, tau, self.spare):
-                return False
+            tau = 4 * tau if tau else SMOOTHING_START * self.power(self.shortest_edge(self.spare))
+            if smoothing_steps == 0 or not self.stepper.euler(self.spare, self.n, tau, self.spare):
+                break
+            smoothing_steps -= 1
         return False
 
     cdef bint settle(self, double[:, ::1] points, Measures* measures) noexcept nogil:
         """Restore the constraints and measure; false if that fails or the turning number moved."""
-        if not self.stepper.project(points, self.n, self.tau, self.length, self.area):
+        cdef double radius = sqrt(self.now.length / (2 * self.now.energy))
+        cdef double tau = min(self.tau, PROJECTION_TIME * self.power(radius))
+        if not self.stepper.project(points, self.n, tau, self.length, self.area):
             return False
         measures[0] = measure_into(points, self.n, self.curvature)
         return measures.turning == self.now.turning
@@ -153,8 +169,12 @@ cdef class Descent:
         # Rounding the nodes disturbs each curvature by about ε·n² of its size.
         return ROUND_OFF_RISE + (DBL_EPSILON * self.n * self.n) ** 2
 
-    cdef double edge_time(self, const double[:, ::1] points) noexcept nogil:
-        """The shortest edge, to the power of the flow's order."""
+    cdef double power(self, double length) noexcept nogil:
+        """The time that the flow takes to act over this length."""
+        length *= length
+        return length * length if self.stepper.law.bending or self.stepper.law.diffusion else length
+
+    cdef double shortest_edge(self, const double[:, ::1] points) noexcept nogil:
         cdef double least = INFINITY
         cdef Py_ssize_t i
         for i in range(1, self.n):
@@ -162,4 +182,4 @@ cdef class Descent:
                 least,
                 (points[i, 0] - points[i - 1, 0]) ** 2 + (points[i, 1] - points[i - 1, 1]) ** 2,
             )
-        return least * least if self.stepper.law.bending or self.stepper.law.diffusion else least
+        return sqrt(least)

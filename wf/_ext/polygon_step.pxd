@@ -12,6 +12,7 @@ cdef struct Law:
 cdef class PolygonStepper:
     cdef readonly Py_ssize_t capacity
     cdef Law law
+    cdef double held_tension, last_tension  # the length's multiplier: in use, and as last found
     cdef double[:, ::1] bands, sides, solutions, work, normals, trial, error
 
     # Assemble and solve the linearly implicit system, leaving `solutions` and `normals`.
@@ -35,3 +36,8 @@ cdef class PolygonStepper:
     ) noexcept nogil
 
     cdef double objective(self, Measures measures) noexcept nogil
+
+    # The Euler steps of `step`, into `error`, `trial` and `moved`.
+    cdef bint euler_sequences(
+        self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
+    ) noexcept nogil

@@ -104,7 +104,7 @@ cdef void multipliers(
     const double[:, ::1] gradients, const double[:, ::1] responses, Py_ssize_t n, int count,
     double* values,
 ) noexcept nogil:
-    """Replace `values` by the μ for which Σ μ_k·responses[1 + k] changes the constraints by them."""
+    """Turn wanted falls of the constraints into the μ for which Σ μ_k·responses[1 + k] does it."""
     cdef double a = dot(gradients, 1, responses, 1, n), b, c, d
     if count == 1:
         values[0] /= a
@@ -166,10 +166,12 @@ cdef class PolygonStepper:
         cdef Equations rows
         cdef Py_ssize_t part, start
         cdef int j, d, count = self.sides.shape[0]
+        cdef Law law = self.law
+        law.pull += self.held_tension
         for part in range((n + TILE - 1) // TILE):
             start = part * TILE
             survey(points, n, start, &tile)
-            assemble(&tile, self.law, tau, &rows)
+            assemble(&tile, law, tau, &rows)
             for d in range(5):
                 store(rows.bands[d], tile.size, self.bands, d, start)
             store(rows.force, tile.size, self.sides, 0, start)
@@ -194,8 +196,26 @@ cdef class PolygonStepper:
             factors[k] = -dot(self.sides, 1 + k, self.solutions, 0, n)
         if count:
             multipliers(self.sides, self.solutions, n, count, factors)
+            self.last_tension = factors[0]
         shift(points, self.normals, self.solutions, n, count, factors, moved)
         return True
+
+    cdef bint euler_sequences(
+        self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
+    ) noexcept nogil:
+        # The tension that holds the length belongs in H, or long steps would be unstable.
+        if self.law.preserve_length and self.euler(points, n, tau / 3, moved):
+            self.held_tension = self.last_tension
+        cdef bint solved = (
+            self.euler(points, n, tau, self.error)
+            and self.euler(points, n, tau / 2, self.trial)
+            and self.euler(self.trial, n, tau / 2, self.trial)
+            and self.euler(points, n, tau / 3, moved)
+            and self.euler(moved, n, tau / 3, moved)
+            and self.euler(moved, n, tau / 3, moved)
+        )
+        self.held_tension = 0
+        return solved
 
     cdef double step(
         self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
@@ -206,14 +226,7 @@ cdef class PolygonStepper:
         cdef double first, second, error = 0, along
         cdef Py_ssize_t i
         cdef int axis
-        if not (
-            self.euler(points, n, tau, self.error)
-            and self.euler(points, n, tau / 2, self.trial)
-            and self.euler(self.trial, n, tau / 2, self.trial)
-            and self.euler(points, n, tau / 3, moved)
-            and self.euler(moved, n, tau / 3, moved)
-            and self.euler(moved, n, tau / 3, moved)
-        ):
+        if not self.euler_sequences(points, n, tau, moved):
             return INFINITY
         for i in range(n):
             along = 0  # an error along the curve does not change it

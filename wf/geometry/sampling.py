@@ -15,6 +15,13 @@ Weigh = Callable[[Points], Floats]
 _STRAIGHT = 1e-9  # a vertex that turns less than this is only a point on an edge
 _CORNER = 0.35  # radians
 _GRADING_PASSES = 4
+_NODES_PER_CORNER = 8
+
+
+def nodes_for_corners(outline: Outline) -> int:
+    """About how many nodes it takes to follow every corner of a rough outline."""
+    corners = np.count_nonzero(np.abs(vertex_angles(outline.points)) > _CORNER)
+    return _NODES_PER_CORNER * int(corners)
 
 
 def sample(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Points:
@@ -75,7 +82,7 @@ def _pins(curve: ArcLength, nodes: int) -> Floats:
 
 
 def _divide(ends: Floats, nodes: int) -> Floats:
-    """`nodes` values, as evenly spaced as they can be with all but the last of `ends` among them."""
+    """`nodes` values that include all but the last of `ends`, spaced as evenly as they can be."""
     spans = np.diff(ends)
     # Every span has one edge, and the rest go where edges would be longest.
     spare = np.maximum(spans * (nodes / spans.sum()) - 1, 0)

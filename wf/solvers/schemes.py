@@ -47,7 +47,7 @@ SCHEMES: dict[str, dict[str, Scheme]] = {
             from_paper=True,
         ),
         "spectral": Scheme(
-            "lagrangian.spectral.Spectral", {"nodes": 256, "tolerance": 1e-9, "step": None}
+            "lagrangian.spectral.Spectral", {"nodes": 512, "tolerance": 1e-11, "step": None}
         ),
     },
     "levelset": {

@@ -11,13 +11,14 @@ from wf._ext.polygon_step import PolygonStepper
 from wf._ext.remesh import edge_weights
 from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline
-from wf.geometry.sampling import sample
+from wf.geometry.sampling import nodes_for_corners, sample
 from wf.solvers.flows.law import Flow
 from wf.solvers.lagrangian.controlled import ControlledSolver
 from wf.solvers.lagrangian.placement import centred
 
 # The corners of the start are round once the flow has acted over this many mean edges.
 _ROUNDING_EDGES = 4
+_NEEDLE = 2.8  # radians at one node: such a tip swells into a loop whose size the nodes decide
 
 
 class Adaptive(ControlledSolver):
@@ -35,10 +36,22 @@ class Adaptive(ControlledSolver):
         outlines, origins = centred(outlines)
         stepper = PolygonStepper(nodes, flow)
         self._polygons = [Descent(stepper, sample(o, nodes, edge_weights)) for o in outlines]
+        self._wanted_nodes = [nodes_for_corners(outline) for outline in outlines]
+        self._nodes = nodes
         super().__init__(self._polygons, origins, flow, tolerance, step)
 
     def _measure(self, index: int) -> Curve:
         return measure_polygon(self._polygons[index].points + self._origins[index])
+
+    def _starting_warning(self, index: int) -> str | None:
+        wanted = self._wanted_nodes[index]
+        if self._nodes >= wanted / 2 and self._polygons[index].sharpest < _NEEDLE:
+            return None
+        return (
+            f"curve {index} has spikes or detail that {self._nodes} nodes cannot hold, and the "
+            "result may depend on them; compare with a run at lagrangian.nodes = "
+            f"{max(wanted, 4 * self._nodes)}"
+        )
 
     def _resolution_warning(self, index: int) -> str | None:
         if self.time < (_ROUNDING_EDGES * self._polygons[index].mean_edge) ** self._flow.order:

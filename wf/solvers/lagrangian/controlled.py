@@ -13,7 +13,7 @@ from wf.solvers.protocol import Advance, Event, State
 from wf.solvers.step_control import fit_step, next_step, time_after
 
 # A curve's natural time is its size to the power of the flow's order.
-_RESTING_STEP = 1e-2  # in natural times: a curve that a step this long cannot move is at rest
+_RESTING_STEP = 1e-4  # in natural times: a curve that a step this long cannot move is at rest
 _VANISHED = 1e-9  # the natural time left, over the first one
 _SMALLEST_STEP = 1e-14  # over the time reached
 _MOST_REJECTIONS = 200  # since a curve last moved
@@ -76,6 +76,10 @@ class ControlledSolver:
     def _measure(self, index: int) -> Curve:
         raise NotImplementedError
 
+    def _starting_warning(self, index: int) -> str | None:
+        """What to tell the user, if the nodes could not do justice to this outline."""
+        raise NotImplementedError
+
     def _resolution_warning(self, index: int) -> str | None:
         """What to tell the user, if this curve should be resolved by now and is not."""
         raise NotImplementedError
@@ -102,10 +106,12 @@ class ControlledSolver:
                 return self._stalled(worst)
             if error <= self._tolerance:
                 break
+        opening = [] if self.steps else [t for i in moving if (t := self._starting_warning(i))]
+        events = [Event("warning", 0.0, text) for text in opening[:1]]
         self.time = time_after(self.time, tau, until)
         self.steps += 1
-        events = tuple([event for i in moving if (event := self._accept(i, tau))])
-        return Advance(tau, events, "vanished" if min(self._phases) == _GONE else None)
+        events += [event for i in moving if (event := self._accept(i, tau))]
+        return Advance(tau, tuple(events), "vanished" if min(self._phases) == _GONE else None)
 
     def _accept(self, index: int, tau: float) -> Event | None:
         body, order = self._bodies[index], self._flow.order

@@ -1,0 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class PaperStepper:
+    def __init__(self, n: int, omega: float | None) -> None: ...
+    def run(self, state: NDArray[np.float64], tau: float, steps: int) -> bool: ...

@@ -1,0 +1,108 @@
+"""The paper's Lagrangian scheme, with a watch on what it carries beside the points.
+
+The step is in `wf._ext.paper_curve`. It evolves the edge lengths and the curvature by equations
+of their own, and nothing ties them to the polygon, so a run can look well while its curve is wrong.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from wf._ext.paper_curve import PaperStepper
+from wf.errors import NumericalError
+from wf.geometry.arclength import edge_lengths, vertex_angles
+from wf.geometry.arrays import Floats, Points
+from wf.geometry.curve import Curve, measure_polygon
+from wf.geometry.outline import Outline
+from wf.geometry.sampling import sample
+from wf.solvers.flows.law import Flow
+from wf.solvers.lagrangian.placement import centred
+from wf.solvers.protocol import Advance, Event, State
+
+_BURST_WORK = 200_000  # nodes × steps between two looks at the curve: about 10 ms
+_BURST_SHARE = 16  # a burst adds at most this part to the steps so far, so the start is watched
+_DRIFT_WARNING = 0.02
+_DRIFT_LIMIT = 0.1
+_REMEDY = 'lower lagrangian.step, raise lagrangian.nodes, or use scheme = "adaptive"'
+
+
+def starting_state(points: Points) -> Floats:
+    """Rows x, y, r and k. An edge's curvature is the mean turn at its ends over its length."""
+    lengths, angles = np.roll(edge_lengths(points), 1), vertex_angles(points)
+    return np.array([*points.T, lengths, (np.roll(angles, 1) + angles) / (2 * lengths)])
+
+
+class SemiImplicit:
+    def __init__(
+        self,
+        outlines: Sequence[Outline],
+        flow: Flow,
+        *,
+        nodes: int,
+        step: float,
+        redistribution: float | None,
+    ) -> None:
+        self.time, self.steps = 0.0, 0
+        outlines, self._origins = centred(outlines)
+        self._carried = np.array([starting_state(sample(o, nodes)) for o in outlines])
+        self._stepper, self._step = PaperStepper(nodes, redistribution), step
+        self._first = self.curves()
+        self._warned = False
+
+    def advance(self, until: float) -> Advance:
+        remaining = until - self.time
+        whole = math.floor(min(remaining / self._step + 1e-6, _BURST_WORK))
+        most = min(_BURST_WORK // self._carried[:, 0].size, self.steps // _BURST_SHARE)
+        count, tau = (min(whole, max(most, 1)), self._step) if whole else (1, remaining)
+        reached = until if count * tau > remaining - 1e-6 * tau else self.time + count * tau
+        carried = self._carried.copy()
+        for state in carried:
+            if not self._stepper.run(state, tau, count):
+                raise self._failure(reached, "its linear system became singular or overflowed")
+        drift = max(self._drift(*pair, reached) for pair in zip(carried, self._first, strict=True))
+        self._carried, self.time, self.steps = carried, reached, self.steps + count
+        if drift < _DRIFT_WARNING or self._warned:
+            return Advance(tau)
+        self._warned = True
+        message = (
+            f"the lengths that the paper's scheme carries have drifted {drift:.0%} from its curve, "
+            f"and the curve may be off by as much; {_REMEDY}"
+        )
+        return Advance(tau, (Event("warning", reached, message),))
+
+    def _drift(self, state: Floats, first: Curve, time: float) -> float:
+        """How far the carried lengths are from the edges; raises if the curve is lost."""
+        curve = measure_polygon(np.ascontiguousarray(state[:2].T))
+        drift = float(
+            np.abs(np.roll(edge_lengths(curve.points), 1) - state[2]).sum() / curve.length
+        )
+        if not drift <= _DRIFT_LIMIT:
+            extent = f"{drift:.0%}" if drift < 1 else "wholly"
+            raise self._failure(time, f"the lengths it carries drifted {extent} from its curve")
+        if curve.turning != first.turning:
+            raise self._failure(time, "the curve's turning number changed, which the flow forbids")
+        if not curve.energy <= first.energy * (1 + _DRIFT_LIMIT):
+            raise self._failure(time, "the curve's energy rose, which the flow forbids")
+        return drift
+
+    def _failure(self, time: float, cause: str) -> NumericalError:
+        return NumericalError(f"the paper's scheme failed by t = {time:.6g}: {cause}; {_REMEDY}")
+
+    def curves(self) -> list[Curve]:
+        return [
+            measure_polygon(np.ascontiguousarray(state[:2].T + origin))
+            for state, origin in zip(self._carried, self._origins, strict=True)
+        ]
+
+    def state(self) -> State:
+        return {
+            "time": np.array(self.time),
+            "steps": np.array(self.steps),
+            "warned": np.array(self._warned),
+            "carried": self._carried.copy(),
+        }
+
+    def restore(self, state: State) -> None:
+        self.time, self.steps = float(state["time"]), int(state["steps"])
+        self._warned, self._carried = bool(state["warned"]), np.array(state["carried"])

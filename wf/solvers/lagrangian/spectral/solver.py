@@ -1,0 +1,51 @@
+"""The spectral curves of a case, behind the solver protocol."""
+
+from collections.abc import Sequence
+
+from wf.geometry.curve import Curve
+from wf.geometry.fourier import measure_fourier
+from wf.geometry.outline import Outline
+from wf.solvers.flows.law import Flow
+from wf.solvers.lagrangian.controlled import ControlledSolver
+from wf.solvers.lagrangian.placement import centred
+from wf.solvers.lagrangian.spectral.body import SpectralBody
+from wf.solvers.lagrangian.spectral.start import starting_state
+
+_NOTABLE_SMOOTHING = 1e-4  # of the curve's size
+
+
+class Spectral(ControlledSolver):
+    error_order = 5
+
+    def __init__(
+        self,
+        outlines: Sequence[Outline],
+        flow: Flow,
+        *,
+        nodes: int,
+        tolerance: float,
+        step: float | None = None,
+    ) -> None:
+        outlines, origins = centred(outlines)
+        starts = [starting_state(outline, nodes) for outline in outlines]
+        self._series = [SpectralBody(flow, form, state) for form, state, _ in starts]
+        self._smoothing = [moved for _, _, moved in starts]
+        super().__init__(self._series, origins, flow, tolerance, step)
+
+    def _measure(self, index: int) -> Curve:
+        return measure_fourier(self._series[index].curve.points + self._origins[index])
+
+    def _starting_warning(self, index: int) -> str | None:
+        if self._smoothing[index] < _NOTABLE_SMOOTHING * self._series[index].size:
+            return None
+        return (
+            f"the resolution is too low for curve {index}, which was moved by up to "
+            f"{self._smoothing[index]:.2g} to make it smooth; raise lagrangian.nodes, or use "
+            'scheme = "adaptive"'
+        )
+
+    def _resolution_warning(self, index: int) -> str | None:
+        return (
+            f"the resolution is too low for curve {index}, whose shortest waves turn it by "
+            f"{self._series[index].tail:.1g} radians; raise lagrangian.nodes"
+        )
