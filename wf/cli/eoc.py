@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    studies = []
+    studies: list[Study] = []
     for study in _studies(args):
         if not args.json:
             show("\n" * bool(studies) + "\n".join(_lines(study)))
@@ -97,6 +97,8 @@ def _studies(args: argparse.Namespace) -> Iterator["Study"]:
         raise InputError(f"--reference {args.reference} needs a case, as in `wf eoc circle`")
     else:
         method = str(overrides.get("method", "both"))
+        if method not in (*_METHODS, "both"):
+            raise InputError(f"method must be lagrangian, levelset or both, not {method}")
     overrides.pop("method", None)
     if args.out:
         make_folder(args.out)  # before the work, not after it

@@ -10,8 +10,21 @@ from wf.render.canvas import Box, Canvas, Pixels, dots, segments
 from wf.render.chart import chart, marked_events, objective_differs
 from wf.render.scales import distinct_numbers, number
 from wf.render.scene import Scene, Shot
-from wf.render.stage import EDGE, HEADLINE, LARGE, NORMAL, SMALL
-from wf.render.theme import EVENT, GRID, HALO, INK, LINE, MUTED, PAPER, REGION, RULE, Colour, mix
+from wf.render.stage import CAPTION, EDGE, HEADLINE, LARGE, NORMAL, SMALL
+from wf.render.theme import (
+    EVENT,
+    GRID,
+    HALO,
+    INK,
+    LINE,
+    METHOD_NAMES,
+    MUTED,
+    PAPER,
+    REGION,
+    RULE,
+    Colour,
+    mix,
+)
 from wf.render.view import View
 
 _PENS = ((LINE, 2.2), (HALO, 7.0))  # colour and width, of the first method and the second
@@ -37,7 +50,7 @@ class Animation:
         self.scene, self.view = scene, view
         column = "objective" if objective_differs(scene.methods) else "energy"
         started = any(evolution.times[-1] > 0 for evolution in scene.methods.values())
-        self.chart = chart(scene.methods, column) if view.energy and started else None
+        self.chart = chart(scene, column) if view.energy and started else None
         times = [shot.time for shot in scene.shots]
         self.clocks = [f"t = {text}" for text in distinct_numbers(times, trim=False)]
         self.stage = stage.build(scene, view, self.chart, max(self.clocks, key=len))
@@ -58,6 +71,7 @@ class Animation:
             right = canvas.box.right - EDGE * canvas.unit
             canvas.text(right, HEADLINE * canvas.unit, clock, LARGE, INK, align=1)
             self._curves(canvas, shot)
+            self._news(canvas, shot)
             self._legend(canvas, shot)
             if self.stage.chart:
                 self._progress(canvas, shot, self.stage.chart)
@@ -80,7 +94,7 @@ class Animation:
             shown = field.field_of(self.scene, shot)
             field.draw(canvas, shown, self.bands, plot, self.stage.x, self.stage.y)
         else:
-            canvas.fill(edges[running[0]], REGION, plot)
+            canvas.fill(edges[running[-1]], REGION, plot)
             canvas.stroke(self.start, 1.3, RULE, plot)
         for method in self.pens:
             colour, width = self._pen(method, shot)
@@ -88,12 +102,21 @@ class Animation:
         if self.view.nodes:
             first = next(iter(edges))
             canvas.stroke(dots(edges[first][:, :2]), 5.5, self._pen(first, shot)[0], plot)
-        if not len(edges[running[0]]):
+        if not len(edges[running[-1]]):
             x, y = plot.place(np.array([0.5, 0.5]))
             canvas.text(x, y + 5 * unit, "no curve left", NORMAL, MUTED, align=0.5)
-        if past := [event for _, event in self.events if event.time <= shot.time]:
-            caption = f"{past[-1].kind} at t = {number(past[-1].time)}"
-            canvas.text(plot.left + 10 * unit, plot.top + 20 * unit, caption, SMALL + 1, EVENT)
+
+    def _news(self, canvas: Canvas, shot: Shot) -> None:
+        """The latest event, and any method that has ended, above the curves."""
+        past = [(event.kind, event.time) for _, event in self.events if event.time <= shot.time]
+        ended = [
+            (f"{METHOD_NAMES[method]} ended", self.scene.methods[method].times[-1])
+            for method, pose in shot.poses.items()
+            if pose.ended
+        ]
+        news = ";  ".join(f"{what} at t = {number(time)}" for what, time in past[-1:] + ended)
+        plot = self.stage.plot
+        canvas.text(plot.left, plot.top - CAPTION * canvas.unit, news, SMALL + 1, EVENT)
 
     def _legend(self, canvas: Canvas, shot: Shot) -> None:
         unit, baseline = canvas.unit, self.stage.legend
@@ -102,11 +125,8 @@ class Animation:
             colour, width = self._pen(method, shot)
             canvas.stroke(np.array([[x, y, x + 22 * unit, y]]), width, colour)
             label = self.scene.label(method)
-            room = canvas.length(label, SMALL + 1)
-            if pose.ended:
-                label = f"ended at t = {number(self.scene.methods[method].times[-1])}"
             canvas.text(x + 32 * unit, baseline, label, SMALL + 1, MUTED if pose.ended else INK)
-            x += room + 62 * unit
+            x += canvas.length(label, SMALL + 1) + 58 * unit
 
     def _progress(self, canvas: Canvas, shot: Shot, box: Box) -> None:
         assert self.chart is not None
@@ -115,9 +135,9 @@ class Animation:
             canvas.stroke(
                 segments([lines[method]]), width, colour, box.grown(8)._replace(top=box.top)
             )
-            canvas.stroke(dots(lines[method][-1]), width + 7, colour)
+            canvas.stroke(dots(box.place(self.chart.at(method, shot.time))), width + 7, colour)
         marks = [
-            self.chart.at(m, event.time) for m, event in self.events if event.time <= shot.time
+            self.chart.before(m, event.time) for m, event in self.events if event.time <= shot.time
         ]
         places = dots(box.place(np.reshape(marks, (-1, 2))))
         canvas.stroke(places, 9, EVENT)

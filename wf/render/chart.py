@@ -7,11 +7,11 @@ import numpy as np
 
 from wf.geometry.arrays import Floats, Points
 from wf.render.scales import Scale, number, time_scale, value_scale
+from wf.render.scene import Scene
 from wf.result import Evolution
 from wf.solvers.protocol import Event
 
-_NAMES = {"energy": "Energy ½∫k² ds", "objective": "Objective"}
-_UNMARKED = ("warning", "stop")
+_MARKED_STOPS = ("steady", "round", "failed")  # any other has an event of its own, or is no news
 _SPIKE = 4  # times the highest later frame: a corner's energy, which would flatten all the rest
 
 
@@ -19,33 +19,37 @@ class Chart(NamedTuple):
     name: str
     x: Scale
     y: Scale
-    lines: dict[str, Points]  # by method, in the unit square but for a spike at the start
+    lines: dict[str, Points]  # by method, in the unit square but for spikes
     remark: str
 
     def at(self, method: str, time: float) -> Floats:
         """The point of a method's line at a time, or its end."""
-        x, y = self.lines[method].T
-        position = min(float(self.x(time)), x[-1])
-        return np.array([position, min(np.interp(position, x, y), 1.0)])
+        return np.minimum(self.until(method, time)[-1], 1.0)
+
+    def before(self, method: str, time: float) -> Floats:
+        """The last point short of a time, since a merge or a split makes the energy leap."""
+        x, y = self.until(method, time)[-2:].T
+        return np.array([x[-1], min(y[0], 1.0)])
 
     def until(self, method: str, time: float) -> Points:
-        line, end = self.lines[method], self.at(method, time)
-        return np.vstack([line[line[:, 0] < end[0]], end])
+        x, y = self.lines[method].T
+        end = min(float(self.x(time)), x[-1])
+        return np.vstack([self.lines[method][x < end], [end, np.interp(end, x, y)]])
 
 
-def chart(methods: Mapping[str, Evolution], column: str, most_ticks: int = 6) -> Chart:
-    series = {name: series_of(evolution, column) for name, evolution in methods.items()}
-    values = np.concatenate([values for _, values in series.values()])
-    x = time_scale(max((e.times for e in methods.values()), key=lambda times: times[-1]))
-    low, high = float(values.min()), float(values.max())
-    later = max(e.frames[column][1:].max(initial=0) for e in methods.values())
-    remark = ""
+def chart(scene: Scene, column: str, most_ticks: int = 6) -> Chart:
+    series = {name: series_of(evolution, column) for name, evolution in scene.methods.items()}
+    times, values = map(np.concatenate, zip(*series.values(), strict=True))
+    low, high, remark = float(values.min()), float(values.max()), ""
+    later = max(e.frames[column][1:].max(initial=0) for e in scene.methods.values())
     if high > _SPIKE * later and 2 * later > low > 0:
-        high = 2 * later
-        remark = f"off the scale: {number(next(iter(series.values()))[1][0])} at t = 0"
+        remark = f"peak {number(high)} at t = {number(times[values.argmax()])}"
+        starts = (each[0] for _, each in series.values() if each[0] <= _SPIKE * later)
+        high = max([2 * later, *starts])
+    x = time_scale(max((e.times for e in scene.methods.values()), key=lambda times: times[-1]))
     y = value_scale(low, high, most_ticks)
     lines = {name: np.column_stack([x(t), y(v)]) for name, (t, v) in series.items()}
-    return Chart(_NAMES[column], x, y, lines, remark)
+    return Chart("Energy ½∫k² ds" if column == "energy" else scene.objective, x, y, lines, remark)
 
 
 def objective_differs(methods: Mapping[str, Evolution]) -> bool:
@@ -57,12 +61,15 @@ def objective_differs(methods: Mapping[str, Evolution]) -> bool:
 
 def marked_events(methods: Mapping[str, Evolution]) -> list[tuple[str, Event]]:
     """What happened to the curves, with its method, in order of time."""
-    events = [
-        (name, event)
-        for name, evolution in methods.items()
-        for event in evolution.events
-        if event.kind not in _UNMARKED and event.time <= evolution.times[-1]
-    ]
+    events = []
+    for name, evolution in methods.items():
+        for event in evolution.events:
+            reason = event.message.partition(":")[0]
+            if event.kind == "stop" and reason in _MARKED_STOPS:
+                events.append((name, event._replace(kind=reason)))
+            elif event.kind not in ("stop", "warning"):
+                events.append((name, event))
+    events = [(name, event) for name, event in events if event.time <= methods[name].times[-1]]
     return sorted(events, key=lambda pair: pair[1].time)
 
 

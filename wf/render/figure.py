@@ -22,7 +22,10 @@ def write_figure(result: Result, path: Path | str, view: View = DEFAULT_VIEW) ->
     if view.times:
         frames = nearest_frames(timeline.times, view.times)
     else:
-        asked = result.case.get("time", {}).get("at", ())
+        asked = list(result.case.get("time", {}).get("at", ()))
+        # The last frame that every method reached, so that none is left out.
+        shared = min(e.times[-1] for e in result.methods.values() if len(e.times))
+        asked.append(timeline.times[timeline.times <= shared][-1])
         frames = telling_frames(timeline, asked, _PANELS if panels else _OVERLAID)
     if len(frames) > _MOST_TIMES:
         raise InputError(f"a figure has room for {_MOST_TIMES} times, not {len(frames)}")

@@ -22,7 +22,8 @@ PENS: list[dict[str, Any]] = [
     {"linewidth": 0.9, "zorder": 3},
     {"linewidth": 2.1, "zorder": 4, "linestyle": (0, (0.01, 3.4))},
 ]
-_LABEL_GAP = 0.06  # of the axis, between two events' names
+_THREAD: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.45, "zorder": 2}  # through the beads
+_LABEL_GAP = 0.07  # of the axis, between two events' names
 
 
 def curves(axes: Axes, shot: Shot, x: Scale, y: Scale, colours: Sequence[Any], nodes: bool) -> None:
@@ -32,6 +33,8 @@ def curves(axes: Axes, shot: Shot, x: Scale, y: Scale, colours: Sequence[Any], n
         path = _path(pose.curves, x, y)
         pen = {"edgecolor": colours[rank], "joinstyle": "round", "capstyle": "round"}
         axes.add_artist(PathPatch(path, fill=False, **pen, **PENS[rank]))
+        if rank:
+            axes.add_artist(PathPatch(path, fill=False, **pen, **_THREAD))
         if nodes and rank == 0:
             axes.plot(*np.transpose(path.vertices), "o", color=colours[0], markersize=1.8, zorder=4)
 
@@ -59,25 +62,31 @@ def history(axes: Axes, scene: Scene, chart: Chart, colours: Floats, named: bool
     axes.set_axisbelow(True)
     for rank, line in enumerate(chart.lines.values()):
         axes.plot(*line.T, color=css(INK), **PENS[rank])
-    axes.text(0.97, 0.97, chart.remark, ha="right", va="top", size=7, color=css(MUTED))
+        if rank:
+            axes.plot(*line.T, color=css(INK), **_THREAD)
+    axes.annotate(
+        chart.remark,
+        (1, 1),
+        (0, 2.5),
+        textcoords="offset points",
+        ha="right",
+        size=6.5,
+        color=css(MUTED),
+    )
     places = [
         chart.at(next(method for method, pose in shot.poses.items() if not pose.ended), shot.time)
         for shot in scene.shots
     ]
     x, y = np.transpose(places)
     axes.scatter(x, y, s=30, c=colours, ec="white", lw=0.7, zorder=5, clip_on=False)
+    events = [(float(chart.x(event.time)), event.kind) for _, event in marked_events(scene.methods)]
+    axes.vlines([at for at, _ in events], 0, 1, css(EVENT), linewidth=0.6, linestyle=(0, (3, 2)))
     last = -1.0
-    for _, event in marked_events(scene.methods):
-        position = float(chart.x(event.time))
-        axes.axvline(position, color=css(EVENT), linewidth=0.6, linestyle=(0, (3, 2)), zorder=2)
-        if named and position - last > _LABEL_GAP:
-            side = (
-                {"ha": "right", "x": position - 0.008}
-                if position > 0.07
-                else {"x": position + 0.015}
-            )
-            axes.text(y=0.98, s=event.kind, rotation=90, va="top", size=7, color=css(EVENT), **side)
-            last = position
+    for at, kind in events if named else ():
+        beside = at - 0.035 if at > _LABEL_GAP else at + 0.04
+        if beside - last > _LABEL_GAP:
+            axes.text(beside, 0.98, kind, rotation=90, ha="center", va="top", size=7, c=css(EVENT))
+            last = beside
 
 
 def _path(loops: list[Points], x: Scale, y: Scale) -> Path:

@@ -29,13 +29,16 @@ def summary(scene: Scene, view: View) -> Figure:
     columns = ["energy", "objective"][: 1 + objective_differs(scene.methods)]
     if not view.energy or not any(e.times[-1] > 0 for e in scene.methods.values()):
         columns = []
+    wide_curves = scene.aspect > 1.6
     usual = np.clip(5.4 / scene.aspect, 2.4, 5.4) + _HEADER + _FOOTER
-    figure = new_figure(scene.title, view, 3.9 if columns else usual)
+    figure = new_figure(
+        scene.title, view, (3.3 if wide_curves and len(columns) == 1 else 3.9) if columns else usual
+    )
     width, height = figure.get_size_inches()
     tall = height - _HEADER - _FOOTER
     colours = _TIME_COLOURS(np.linspace(0, 1, len(scene.shots)))
 
-    right = 0.49 * width if columns else width - EDGE - _TIMES_KEY
+    right = (0.53 if wide_curves else 0.49) * width if columns else width - EDGE - _TIMES_KEY
     left = EDGE + gutter(scene.axes(right / tall)[1])
     axes = add_axes(figure, left, _FOOTER, right - left, tall)
     x, y = scene.axes((right - left) / tall, most_ticks=7)
@@ -44,7 +47,7 @@ def summary(scene: Scene, view: View) -> Figure:
         marks.curves(axes, shot, x, y, [colour, colour], view.nodes)
     _times_key(axes, scene, colours)
 
-    charts = [chart(scene.methods, column, 7 - len(columns)) for column in columns]
+    charts = [chart(scene, column, 7 - len(columns)) for column in columns]
     left = right + _TIMES_KEY + gutter(*(each.y for each in charts))
     for row, each in enumerate(charts):
         part = (tall + 0.14) / len(charts)
@@ -69,6 +72,10 @@ def panels(scene: Scene, view: View) -> Figure:
     wide = (width - left - EDGE - key + gap) / columns - gap
     tall = (height - _HEADER - _FOOTER + 0.08) / rows - heading
     x, y = scene.axes(wide / tall, most_ticks=5)
+    if columns > 1:  # a label at the edge would meet the next panel's
+        x = x._replace(
+            labels=[s * (at < 0.93) for s, at in zip(x.labels, x(x.ticks).tolist(), strict=True)]
+        )
     bands = field.bands(scene, x, y) if view.field else None
 
     clocks = distinct_numbers([shot.time for shot in scene.shots])
@@ -88,7 +95,7 @@ def panels(scene: Scene, view: View) -> Figure:
         ticks = bands.levels[1::2].tolist()
         labels = [number(tick) for tick in ticks]
         figure.colorbar(filled, cax=bar).set_ticks([t / bands.width for t in ticks], labels=labels)
-        bar.set_title("u", y=1, pad=4)
+        bar.set_xlabel("u", labelpad=8)
     _methods_key(figure, scene, _METHOD_COLOURS)
     return figure
 

@@ -119,10 +119,10 @@ def _log_labels(ticks: list[float]) -> list[str]:
 
 
 def _labels(ticks: Floats, step: float) -> tuple[list[str], str]:
-    exponent = math.floor(math.log10(max(np.abs(ticks).max(initial=0), step) * (1 + 1e-9)))
+    # The power follows from the step, so that x and y share it.
     last_digit = math.floor(math.log10(step * (1 + 1e-9)))
-    if exponent >= -3 and last_digit < 4:
-        exponent = 0
+    plain = last_digit < 4 and (last_digit >= -3 or np.abs(ticks).max(initial=0) >= 0.01)
+    exponent = 0 if plain else 3 * ((last_digit + 2) // 3)
     decimals = max(0, exponent - last_digit)
     labels = [f"{tick / 10.0**exponent:z.{decimals}f}".replace("-", "−") for tick in ticks]
     return labels, f"×{_power(exponent)}" if exponent else ""

@@ -1,13 +1,14 @@
 """What a picture shows, whichever way it is drawn: chosen frames, thinned, in a fixed window."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.grid import Domain
+from wf.limits import MAX_COORDINATE
 from wf.render import fonts
 from wf.render.scales import Scale, linear, round_step
 from wf.render.theme import method_label
@@ -16,7 +17,7 @@ from wf.result import Evolution, Result
 
 _CELLS = 4000  # across a curve or a zoom window: finer than any picture's pixels
 _MARGIN = 0.07
-SAME_TIME = 1e-12  # relative
+_SAME_TIME = 1e-12  # relative
 
 
 class Pose(NamedTuple):
@@ -37,6 +38,7 @@ class Scene(NamedTuple):
     methods: dict[str, Evolution]
     shots: list[Shot]
     window: Domain
+    objective: str  # its name
 
     def label(self, method: str) -> str:
         return method_label(method, self.methods[method].scheme)
@@ -55,7 +57,7 @@ class Scene(NamedTuple):
         x, y = (left + right) / 2, (bottom + top) / 2
         return (
             linear(x - width / 2, x + width / 2, step=step),
-            linear(y - height / 2, y + height / 2, step=step),
+            linear(y - height / 2, y + height / 2, step=min(step, round_step(height / 6))),
         )
 
 
@@ -75,6 +77,8 @@ def nearest_frames(saved: Floats, wanted: Sequence[float]) -> list[int]:
 
 
 def compose(result: Result, times: Floats, view: View) -> Scene:
+    if view.zoom:
+        _require_drawable(view.zoom)
     methods = {name: e for name, e in result.methods.items() if len(e.times)}
     shots = [
         Shot(time, {name: _pose(e, time, view.zoom) for name, e in methods.items()})
@@ -83,7 +87,7 @@ def compose(result: Result, times: Floats, view: View) -> Scene:
     title = fonts.printable(result.title if view.title is None else view.title)
     curves = [c for shot in shots for pose in shot.poses.values() for c in pose.curves]
     window = view.zoom or _window(curves or next(iter(methods.values())).curves[0])
-    return Scene(title, methods, shots, window)
+    return Scene(title, methods, shots, window, _objective_name(result.case.get("flow", {})))
 
 
 def thinned(points: Points, zoom: Domain | None = None) -> Points:
@@ -101,9 +105,22 @@ def thinned(points: Points, zoom: Domain | None = None) -> Points:
     return points[moved | np.roll(moved, -1)]
 
 
+def _require_drawable(window: Domain) -> None:
+    reach, size = np.abs(window).max(), min(high - low for low, high in window)
+    if reach > 10 * MAX_COORDINATE or size < max(1e-12 * reach, 0.1 / MAX_COORDINATE):
+        raise InputError("the zoom window is too small or too far away to draw; choose another")
+
+
+def _objective_name(flow: Mapping[str, Any]) -> str:
+    if flow.get("kind", "willmore") != "willmore":
+        return "Length"
+    bending = "½∫(k − c)² ds" if flow.get("spontaneous_curvature") else "E"
+    return f"Objective {bending}" + " + λL" * bool(flow.get("length_penalty"))
+
+
 def _pose(evolution: Evolution, time: float, zoom: Domain | None) -> Pose:
-    frame = int(np.searchsorted(evolution.times, time * (1 + SAME_TIME), side="right")) - 1
-    ended = bool(evolution.times[-1] < time * (1 - SAME_TIME))
+    frame = int(np.searchsorted(evolution.times, time * (1 + _SAME_TIME), side="right")) - 1
+    ended = bool(evolution.times[-1] < time * (1 - _SAME_TIME))
     return Pose(frame, [thinned(curve, zoom) for curve in evolution.curves[frame]], ended)
 
 

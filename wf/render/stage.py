@@ -9,13 +9,14 @@ from wf.render.canvas import Box, Canvas, Pixels, packed
 from wf.render.chart import Chart
 from wf.render.scales import Scale
 from wf.render.scene import Scene
-from wf.render.theme import GRID, INK, MUTED, PAPER, RULE, Colour
+from wf.render.theme import GRID, INK, MUTED, PAPER, RULE
 from wf.render.view import View
 
 # Lengths in units, which are pixels at the usual size.
-WITH_CHART, WITHOUT_CHART = (880, 520), (560, 600)
+WITH_CHART, WITHOUT_CHART = (880, 540), (580, 630)
 SMALL, NORMAL, LARGE = 12, 14, 20  # font sizes
-EDGE, HEADLINE, _TOP, _BOTTOM, _LEGEND = 24, 38, 58, 38, 30
+EDGE, HEADLINE, CAPTION = 24, 38, 9
+_TOP, _BOTTOM, _LEGEND = 78, 38, 30
 
 
 class Stage(NamedTuple):
@@ -60,26 +61,13 @@ def build(scene: Scene, view: View, chart: Chart | None, clock: str) -> Stage:
         left = round(split + 26 * unit + _gutter(canvas, chart.y))
         box = Box(left, top, right, bottom)
         _axes(canvas, box, chart.x, chart.y)
-        _caption(canvas, box, 22, chart.y.titled(chart.name), NORMAL, INK)
-        _caption(canvas, box, 40, chart.remark, SMALL, MUTED)
+        name, baseline = chart.y.titled(chart.name), top - CAPTION * unit
+        canvas.text(left, baseline, name, NORMAL, INK)
+        if canvas.length(f"{name}  ", NORMAL) + canvas.length(chart.remark, SMALL - 1) < box.width:
+            canvas.text(right, baseline, chart.remark, SMALL - 1, MUTED, align=1)
         name = chart.x.titled("time")
         canvas.text((left + right) / 2, bottom + 36 * unit, name, SMALL, MUTED, align=0.5)
     return Stage(canvas.pixels, unit, plot, x, y, box, height - 16 * unit)
-
-
-def _caption(canvas: Canvas, box: Box, down: float, text: str, size: float, colour: Colour) -> None:
-    """In the top right corner, which a falling line leaves free."""
-    unit, length = canvas.unit, canvas.length(text, size)
-    right, baseline = box.right - 10 * unit, box.top + down * unit
-    behind = (
-        right - length - 4 * unit,
-        baseline - size * unit,
-        right + 4 * unit,
-        baseline + 5 * unit,
-    )
-    if text:
-        canvas.rectangle(Box(*map(round, behind)), PAPER)
-        canvas.text(right, baseline, text, size, colour, align=1)
 
 
 def _gutter(canvas: Canvas, y: Scale) -> float:

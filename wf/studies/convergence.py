@@ -1,25 +1,20 @@
 """Errors and experimental orders of convergence, for any case and scheme."""
 
 import functools
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from wf.case import Case, load_case
-from wf.errors import NumericalError
+from wf.errors import InputError, NumericalError
 from wf.geometry.arrays import Floats
 from wf.studies import references
 from wf.studies.exact import Exact, exact_solution
 from wf.studies.ladder import RESOLUTION, Ladder, Trial, attempt, case_ladder
-from wf.studies.references import Target
-from wf.studies.study import Error, Row, Study, norms, with_orders
+from wf.studies.levels import Level, caveats, common_span, floor_of
+from wf.studies.study import Study, with_orders
 
 Announce = Callable[[str], None]
 
-_ROUND_OFF = 1e-13  # of the largest coordinate
-_ABOVE_FLOOR = 3  # an error counts once it is this many times the reference's own
 _LIFE_STUDIED = 0.9  # of a curve that shrinks to a point
 
 
@@ -36,7 +31,11 @@ def study_case(
     case = load_case(source, {**overrides, "method": method})
     solution = exact_solution(case, method)
     if reference == "exact" and not solution:
-        raise references.no_exact_solution()
+        raise InputError(
+            "no exact solution is known for this case: there is one for circles, and for a "
+            "Lagrangian lemniscate under plain Willmore flow or curve diffusion; "
+            "use --reference self or --reference spectral"
+        )
     end, notes = case.time.end, []
     if solution and end > _LIFE_STUDIED * solution.lifetime:
         end = _LIFE_STUDIED * solution.lifetime
@@ -55,9 +54,15 @@ def climb(ladder: Ladder, kind: str, solution: Exact | None, announce: Announce)
 
     def run(case: Case, times: Floats) -> Trial:
         method, unit = case.method, RESOLUTION[case.method]
-        announce(f"{method}, {case.scheme(method)}: {case.settings(method)[unit]} {unit}")
-        # Only a level set's own finer runs follow it through a change of topology.
-        return attempt(case, times, until_contact=kind != "self")
+        name = f"{case.scheme(method)} with {case.settings(method)[unit]} {unit}"
+        announce(f"{method}, {name}")
+        try:
+            # Only a level set's own finer runs follow it through a change of topology.
+            return attempt(case, times, until_contact=kind != "self")
+        except NumericalError as error:
+            raise NumericalError(f"{name}: {error}") from None
+        except InputError as error:
+            raise InputError(f"{name}: {error} (in a study, with --levels)") from None
 
     run_level = functools.cache(lambda n: run(ladder.case(n), ladder.times(n)))
     if kind == "exact":
@@ -69,94 +74,34 @@ def climb(ladder: Ladder, kind: str, solution: Exact | None, announce: Announce)
     else:
         reference = references.doubled(ladder, run_level)
 
-    pairs, failures = {}, []
+    levels, failures = [], []
     for n in ladder.levels:
         try:
-            pairs[n] = run_level(n), reference.target(n)
+            levels.append(Level(n, ladder.times(n), run_level(n), reference.target(n)))
         except NumericalError as error:
-            failures.append(f"n = {n}: {error}")
-    if not pairs:
+            failures.append(str(error))
+    if not levels:
         raise NumericalError(f"no level of the study ran to its end; {failures[0]}")
 
-    end, notes = _common_end(ladder, pairs)
-    times = {n: ladder.times(n)[ladder.times(n) <= end] for n in pairs}
-    rows = [
-        Row(n, trial.h, *norms(trial.curves, target.distances, times[n]))
-        for n, (trial, target) in pairs.items()
-    ]
-    finest = rows[-1].n
-    trial, target = pairs[finest]
-    round_off = _ROUND_OFF * np.abs(np.concatenate(trial.curves[0])).max()
-    own = Error(round_off * math.sqrt(end), round_off)
-    if reference.rougher:
-        own = Error(*np.maximum(own, norms(reference.rougher(), target.distances, times[finest])))
-    floor = Error(_ABOVE_FLOOR * float(own.l2), _ABOVE_FLOOR * float(own.linf))
-
-    notes += _topology_notes(pairs, times)
-    if low := [str(row.n) for row in rows if row.l2 <= floor.l2 or row.linf <= floor.linf]:
-        notes.append(
-            f"At n = {', '.join(low)} the error has reached the floor of the reference, which is "
-            f"good to about {own.linf:.1g}; no order is given there."
-        )
-    elif _time_error(ladder, finest, trial, times[finest], run) > rows[-1].linf / 3:
-        notes.append(
-            f"At n = {finest} much of the error comes from the time steps, so the order reflects "
-            f"their refinement too; lower {ladder.method}.tolerance to see the order in space."
-        )
+    levels, notes = common_span(levels)
+    rows, floor = [level.row() for level in levels], floor_of(reference, levels[-1])
     return Study(
-        case.title, ladder.method, case.scheme(ladder.method), ladder.rule, reference.description,
-        _norms_in_words(ladder.method, end, {len(each) for each in times.values()}),
-        with_orders(rows, floor), floor, notes, failures,
-    )  # fmt: skip
+        title=case.title,
+        method=ladder.method,
+        scheme=case.scheme(ladder.method),
+        settings=ladder.rule,
+        reference=reference.description,
+        norms=_norms_in_words(ladder.method, levels),
+        rows=with_orders(rows, floor),
+        floor=floor,
+        notes=[*notes, *caveats(ladder, levels, rows, floor, run)],
+        failures=list(dict.fromkeys(failures)),
+    )
 
 
-def _common_end(
-    ladder: Ladder, pairs: Mapping[int, tuple[Trial, Target]]
-) -> tuple[float, list[str]]:
-    """The last time that every level and its reference reached."""
-    end, notes = float(ladder.times(ladder.levels[0])[-1]), []
-    for n, (trial, target) in pairs.items():
-        reached = min(len(trial.curves), len(target.distances))
-        shorter = trial if len(trial.curves) == reached else target
-        if cause := shorter.cut_short_by:
-            if not reached:
-                raise NumericalError(
-                    f"n = {n} was ended by {cause}, before any error was measured; "
-                    "study a shorter time.end, or finer levels"
-                )
-            if (last := float(ladder.times(n)[reached - 1])) < end:
-                end, notes = last, [f"The study ends early: n = {n} was ended by {cause}."]
-    return end, notes
-
-
-def _topology_notes(
-    pairs: Mapping[int, tuple[Trial, Target]], times: Mapping[int, Floats]
-) -> Iterator[str]:
-    for n, (trial, target) in pairs.items():
-        for time, curves, count in zip(times[n], trial.curves, target.counts, strict=False):
-            if len(curves) != count:
-                yield (
-                    f"At t = {time:.4g}, n = {n} has {len(curves)} curves and its reference "
-                    f"{count}; a curve that it lacks adds nothing to its error."
-                )
-                break
-
-
-def _time_error(ladder: Ladder, n: int, trial: Trial, times: Floats, run: references.Run) -> float:
-    """The time steps' part in a level's error, from a run at ten times its tolerance."""
-    tolerance = ladder.settings(n).get("tolerance")
-    if not isinstance(tolerance, float):
-        return 0.0
-    try:
-        looser = run(ladder.case(n, tolerance=min(10 * tolerance, 0.1)), times)
-    except NumericalError:
-        return math.inf
-    # Errors go as the tolerance to a power of 2/3 or more, so the difference is at least 3.6-fold.
-    return norms(looser.curves, references.computed(trial).distances, times).linf / 3.6
-
-
-def _norms_in_words(method: str, end: float, counts: set[int]) -> str:
-    when = f"{min(counts)} equal intervals" if len(counts) == 1 else "the time steps"
+def _norms_in_words(method: str, levels: Sequence[Level]) -> str:
+    counts, end = {len(level.times) for level in levels}, levels[-1].times[-1]
+    when = f"{counts.pop()} times" if len(counts) == 1 else "the time steps"
     point = "node" if method == "lagrangian" else "point of the zero contour"
     return (
         f"e is the distance from a {point} to the reference curve; L2 = √(Σ Δt·mean e²) and "

@@ -13,6 +13,7 @@ from wf.solvers.protocol import FieldSolver
 RESOLUTION = {"lagrangian": "nodes", "levelset": "cells"}
 _COARSEST = 20
 _TIMES = 16
+_TOLERANCE_POWERS = {"lagrangian": 3, "levelset": 2}  # a grid's steps are dearer
 _TIGHTEST = 1e-12  # tolerance: much tighter, and round-off would set the step
 
 
@@ -46,14 +47,14 @@ def case_ladder(
     levels: Sequence[int],
     end: float,
 ) -> Ladder:
-    """Refine so that the error in time falls at least as fast as the error in space."""
+    """Refine the step or the tolerance with the grid, so that it sets no floor to the error."""
     case = load_case(source, {**overrides, "method": method})
     given = case.settings(method)
     own = given[RESOLUTION[method]]
     levels = levels or [max(_COARSEST, own // 8) << i for i in range(4)]
     coarsest, interval = levels[0], end / _TIMES
     if given["step"] is None:
-        name, first, power = "tolerance", given["tolerance"], 4
+        name, first, power = "tolerance", given["tolerance"], _TOLERANCE_POWERS[method]
     else:
         # Whole steps between the times, since a shortened step would blur the order.
         name, power = "step", 4 if case.scheme(method) == "explicit" else 2
@@ -65,7 +66,7 @@ def case_ladder(
             return {name: interval / math.ceil(interval / value - 1e-9)}
         return {name: max(value, min(first, _TIGHTEST))}
 
-    rule = f"{name} = {first:.3g}·({coarsest}/n){'⁴' if power == 4 else '²'}"
+    rule = f"{name} = {first:.3g}·({coarsest}/n){'⁰¹²³⁴'[power]}"
     times = np.linspace(0, end, _TIMES + 1)[1:]
     return Ladder(source, overrides, method, levels, settings, lambda n: times, rule)
 
@@ -84,7 +85,7 @@ def attempt(case: Case, times: Floats, until_contact: bool = False) -> Trial:
                 if until_contact and event.kind in ("merge", "split"):
                     return Trial(h, frames, f"a {event.kind} at t = {event.time:.4g}")
             if advance.ended:
-                cause = "a cusp" if advance.ended == "cusp" else "the curves' vanishing"
+                cause = "a cusp" if advance.ended == "cusp" else "the end of the last curve"
                 return Trial(h, frames, f"{cause} at t = {solver.time:.4g}")
         frames.append([curve.points for curve in solver.curves()])
     return Trial(h, frames, None)

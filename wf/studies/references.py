@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wf.case import Case, load_case
-from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.studies.exact import Exact
 from wf.studies.ladder import Ladder, Trial
@@ -68,12 +67,4 @@ def spectral(ladder: Ladder, run: Run) -> Reference:
         f"the spectral scheme with {nodes} nodes and tolerance {_SPECTRAL_TOLERANCE:g}",
         lambda n: best(),
         lambda: trial(nodes // 2, 10 * _SPECTRAL_TOLERANCE).curves,
-    )
-
-
-def no_exact_solution() -> InputError:
-    return InputError(
-        "no exact solution is known for this case: there is one for circles, and for a "
-        "Lagrangian lemniscate under plain Willmore flow or curve diffusion; "
-        "use --reference self or --reference spectral"
     )

@@ -20,7 +20,7 @@ _HEIGHT = 3.9  # inches
 def write_report(studies: Sequence[Study], folder: Path) -> list[Path]:
     make_folder(folder)
     table, plot = folder / "eoc.csv", folder / "eoc.png"
-    lines = [("method", "scheme", *Row._fields, "paper_l2", "paper_linf")]
+    lines: list[Sequence[str]] = [("method", "scheme", *Row._fields, "paper_l2", "paper_linf")]
     for study in studies:
         published = {row.n: (row.l2, row.linf) for row in study.paper}
         for row in study.rows:
