@@ -1,5 +1,8 @@
 """The failures that `wf` expects. Each message names the cause and the remedy."""
 
+INTERRUPTED = 130  # the exit status after Ctrl-C or SIGTERM
+OUT_OF_MEMORY = "there is not enough memory; lower lagrangian.nodes or levelset.cells"
+
 
 class WfError(Exception):
     """An expected failure, which the command line reports without a traceback."""

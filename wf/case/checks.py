@@ -28,13 +28,16 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
 
 def wrong(value: object, wanted: str, hint: str = "") -> InputError:
+    return InputError(f"must be {wanted}, not {_shown(value)}{hint and '; '}{hint}")
+
+
+def _shown(value: object) -> str:
     if isinstance(value, bool):
-        shown = str(value).lower()
-    elif isinstance(value, int) and abs(value) > 1e30:
-        shown = "a number of more than 30 digits"
-    else:
-        shown = "a table" if isinstance(value, dict) else reprlib.repr(value)
-    return InputError(f"must be {wanted}, not {shown}{hint and '; '}{hint}")
+        return str(value).lower()
+    try:
+        return "a table" if isinstance(value, dict) else reprlib.repr(value)
+    except ValueError:
+        return "a number of thousands of digits"
 
 
 def number(

@@ -119,9 +119,13 @@ class Formula(CurveTable):
 class FromFile(CurveTable):
     file: Path = key(checks.path, "an outline's file, relative to the case file")
     invert: bool | None = key(checks.boolean, "overrides the polarity of an image mask", None)
+    min_area: float = key(
+        checks.non_negative, "drop the curves that enclose less, in the file's units", 0.0
+    )
 
     def _unplaced(self) -> list[Outline]:
-        return [Outline(points) for points in read_curves(self.file, invert=self.invert)]
+        curves = read_curves(self.file, invert=self.invert, min_area=self.min_area)
+        return [Outline(points) for points in curves]
 
 
 def _polygon(value: Any) -> Points:
@@ -146,3 +150,4 @@ SHAPES: dict[str, type[CurveTable]] = {
     "formula": Formula,
 }
 SOURCES: dict[str, type[CurveTable]] = {"file": FromFile, "points": FromPoints}
+ORIGINS = ("shape", *SOURCES)  # a curve has exactly one of these keys

@@ -1,5 +1,6 @@
 """Changes to a case by dotted key, as `--set` and `--sweep` give them."""
 
+import os
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import tomli
 
 from wf.case.checks import is_list
+from wf.case.curves import ORIGINS, SHAPES, SOURCES, CurveTable
+from wf.case.keys import keys_of
 from wf.errors import InputError
 
 _TEXT_KEYS = {"title", "file", "x", "y"}  # whose values need no quotes, whatever they look like
@@ -53,11 +56,17 @@ def parse_value(name: str, text: str) -> Any:
 def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, object]) -> dict[str, Any]:
     """A changed copy. The value None removes a key."""
     result = dict(document)
-    for name, value in overrides.items():
+    # A curve's origin goes first, since it clears the keys of the origin that it replaces.
+    for name in sorted(overrides, key=lambda name: name.rpartition(".")[2] not in ORIGINS):
+        value = overrides[name]
         *parents, last = re.sub(r"\[(\d+)\]", r".\1", name).split(".")
         table = result
         if parents[:1] == ["curve"]:
             table, parents = _curve_table(result, parents[1:], name)
+            if last in ORIGINS and value is not None:
+                _clear_origin(table, last, value)
+            if last == "file" and isinstance(value, str) and os.path.isfile(value):
+                value = os.path.abspath(value)  # as a shell completes it
         for parent in parents:
             inner = table.get(parent, {})
             if not isinstance(inner, Mapping):
@@ -69,6 +78,13 @@ def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, object]
         else:
             table[last] = value  # even None, so that a misspelt key is still refused
     return result
+
+
+def _clear_origin(curve: dict[str, Any], origin: str, value: object) -> None:
+    table = SHAPES.get(str(value), CurveTable) if origin == "shape" else SOURCES[origin]
+    for other in (*SHAPES.values(), *SOURCES.values()):
+        for name in {"shape", *keys_of(other)} - keys_of(table).keys():
+            curve.pop(name, None)
 
 
 def _curve_table(

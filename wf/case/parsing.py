@@ -6,12 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from wf.case import checks
-from wf.case.curves import SHAPES, SOURCES, CurveTable, FromFile
+from wf.case.curves import ORIGINS, SHAPES, SOURCES, CurveTable, FromFile
 from wf.case.keys import checked_values, keys_of, read_table, refuse_unknown, require_table
 from wf.case.model import TABLES, Case
 from wf.errors import InputError
-
-_ORIGINS = ("shape", *SOURCES)
 
 
 def parse_case(document: Mapping[str, Any], base: Path) -> Case:
@@ -43,12 +41,12 @@ def curve_label(index: int, count: int) -> str:
 
 def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]) -> CurveTable:
     values = dict(require_table(given, label))
-    origins = [name for name in _ORIGINS if values.get(name) is not None]
+    origins = [name for name in ORIGINS if values.get(name) is not None]
     if len(origins) > 1:
         raise InputError(f"{label} has both {origins[0]} and {origins[1]}; keep one of them")
     if not origins:
-        known = [name for table in SHAPES.values() for name in keys_of(table)]
-        refuse_unknown(values, dict.fromkeys([*_ORIGINS, "invert", *known]), f"{label}.", homes)
+        known = [name for table in (SHAPES | SOURCES).values() for name in keys_of(table)]
+        refuse_unknown(values, dict.fromkeys([*ORIGINS, *known]), f"{label}.", homes)
         raise InputError(f"{label} needs one of the keys shape, file and points")
     if origins == ["shape"]:
         try:
@@ -64,13 +62,15 @@ def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]
 def _homes() -> dict[str, str]:
     """Where each key belongs, for the message about one that was put elsewhere."""
     places: dict[str, list[str]] = {name: ["above the first table"] for name in keys_of(Case)}
-    for name in (*_ORIGINS, *keys_of(CurveTable)):
+    for name in (*ORIGINS, *keys_of(CurveTable)):
         places[name] = ["under [[curve]]"]
     for section, table in TABLES.items():
         for name in keys_of(table):
             places.setdefault(name, []).append(f"under [{section}]")
     for shape, table in SHAPES.items():
         for name in keys_of(table).keys() - keys_of(CurveTable).keys():
-            places.setdefault(name, []).append(f'to a curve with shape = "{shape}"')
-    places["invert"] = ["to a curve from an image file"]
+            lead = "" if name in places else "to a curve with shape = "
+            places.setdefault(name, []).append(f'{lead}"{shape}"')
+    for name in keys_of(FromFile).keys() - places.keys():
+        places[name] = ["to a curve from a file"]
     return {name: " or ".join(homes) for name, homes in places.items()}

@@ -15,14 +15,14 @@ def document_of(points: Any, end: float, settings: Mapping[str, Any]) -> dict[st
     """A bare key goes to the table that has it; a scheme's key, to each method that runs."""
     several = _depth(points) > 2
     document = {"curve": [{"points": each} for each in (points if several else [points])]}
-    document |= {name: settings[name] for name in (*keys_of(Case), *TABLES) if name in settings}
+    whole = {name: settings[name] for name in (*keys_of(Case), *TABLES) if name in settings}
     method = settings.get("method", "lagrangian")
     idle = [name for name in SCHEMES if method not in (name, "both")]
     homes: dict[str, list[str]] = {}
     for table in TABLES:
         for name in keys_of(TABLES[table]):
             homes.setdefault(name, []).append(table)
-    bare = {name: value for name, value in settings.items() if name not in document}
+    bare = {name: value for name, value in settings.items() if name not in whole}
     refuse_unknown([name for name in bare if "." not in name], [*homes, *keys_of(Case)], "", {})
     overrides = {"time.end": end} | {name: bare[name] for name in bare if "." in name}
     for name in bare.keys() & homes.keys():
@@ -30,7 +30,7 @@ def document_of(points: Any, end: float, settings: Mapping[str, Any]) -> dict[st
         if not tables:
             raise InputError(f'{name} belongs to method = "{homes[name][0]}", not to {method!r}')
         overrides |= {f"{table}.{name}": bare[name] for table in tables}
-    return apply_overrides(document, overrides)
+    return apply_overrides(document | whole, overrides)
 
 
 def _depth(value: Any, most: int = 3) -> int:

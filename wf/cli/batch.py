@@ -13,8 +13,8 @@ from wf.cli.terminal import say, show, show_json
 from wf.driver.batch import local
 from wf.driver.batch.planning import DEFAULT_PARENT, SUMMARY, plan_batch
 from wf.driver.batch.summary import claim_parent, write_summary
-from wf.driver.batch.task import INTERRUPTED, Outcome, Task
-from wf.errors import InputError, OutputError
+from wf.driver.batch.task import Outcome, Task
+from wf.errors import INTERRUPTED, InputError, OutputError
 
 _SUMMARY_SECONDS = 2.0  # between rewritings of summary.csv, at least
 
@@ -46,7 +46,7 @@ def run_batch(args: argparse.Namespace, overrides: dict[str, object]) -> int:
         show("\n".join(closing.batch_lines([e["status"] for e in entries], parent / SUMMARY)))
     status = max(outcomes[t.name].exit_status if t.name in outcomes else INTERRUPTED for t in tasks)
     if status == INTERRUPTED:
-        say("interrupted; the same command with --resume goes on from here", "wf")
+        say(closing.HOW_TO_RESUME, "wf")
     return status
 
 
@@ -74,8 +74,7 @@ def _outcomes(tasks: list[Task], args: argparse.Namespace, display: Display) -> 
 
 
 def _report(outcome: Outcome, display: Display) -> None:
-    events = outcome.manifest["events"] if outcome.manifest else []
-    for warning in [*outcome.notes, *(e["message"] for e in events if e["kind"] == "warning")]:
+    for warning in (*outcome.notes, *outcome.warnings):
         display.say(f"{outcome.task.name}: {warning}", "warning")
     failed = outcome.exit_status not in (0, INTERRUPTED)
     display.say(closing.batch_line(outcome), "error" if failed else outcome.status)

@@ -10,6 +10,8 @@ from wf.driver.batch.task import Outcome, Task
 from wf.store import layout
 from wf.store.manifest import Manifest
 
+HOW_TO_RESUME = "interrupted; the same command with --resume goes on from here"
+
 _ENDINGS = {
     None: "was interrupted at",
     "end": "reached",
@@ -20,6 +22,7 @@ _ENDINGS = {
     "vanished": "vanished at",
     "cusp": "formed a cusp at",
 }
+_NOUNS = {"vanish": "lost curve"}
 
 
 def run_lines(task: Task, manifest: Manifest) -> Iterator[str]:
@@ -40,8 +43,11 @@ def run_lines(task: Task, manifest: Manifest) -> Iterator[str]:
 
 
 def batch_line(outcome: Outcome) -> str:
-    methods = outcome.manifest["methods"] if outcome.manifest else {}
-    endings = "; ".join(f"{method} {_ending(entry)}" for method, entry in methods.items())
+    manifest = outcome.manifest or {"methods": {}}
+    endings = "; ".join(
+        ", ".join(filter(None, [f"{method} {_ending(entry)}", _events(manifest, method)]))
+        for method, entry in manifest["methods"].items()
+    )
     return f"{outcome.task.name}: {outcome.message or endings or outcome.status}"
 
 
@@ -73,7 +79,7 @@ def _events(manifest: Manifest, method: str) -> str:
         if event["method"] == method and event["kind"] != "stop":
             times.setdefault(event["kind"], []).append(event["time"])
     return ", ".join(
-        f"{kind} at t = {first:.6g}" + (f" and {len(later)} more" if later else "")
+        f"{_count(1 + len(later), _NOUNS.get(kind, kind))} ({'from ' * bool(later)}t = {first:.6g})"
         for kind, (first, *later) in times.items()
     )
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from wf.cli.parsing import Parser
 from wf.cli.terminal import say
-from wf.errors import NumericalError, OutputError, WfError
+from wf.errors import INTERRUPTED, OUT_OF_MEMORY, NumericalError, OutputError, WfError
 from wf.version import VERSION
 
 COMMANDS = {
@@ -32,7 +32,7 @@ examples:
   wf run my-cases/ --jobs 4       run a folder of cases"""
 
 _EPILOG = """\
-`wf COMMAND --help` describes a command, and `man 5 wf` a case file.
+`wf COMMAND --help` describes a command, and `man wf-case` a case file.
 
 exit status: 0 done, 1 a tolerance was missed, 2 bad usage or input,
 3 numerical failure, 4 output could not be written, 130 interrupted"""
@@ -64,11 +64,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say(str(error), "error")
         return error.exit_status
     except MemoryError:
-        say("there is not enough memory; lower lagrangian.nodes or levelset.cells", "error")
+        say(OUT_OF_MEMORY, "error")
         return NumericalError.exit_status
     except KeyboardInterrupt:
         say("interrupted", "wf")
-        return 130
+        return INTERRUPTED
     except OSError as error:
         # Python flushes once more as it ends, and must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

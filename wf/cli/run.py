@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 from wf.cli.parsing import add_set_option, overrides_of
 from wf.cli.terminal import say, show, show_json
-from wf.errors import InputError
+from wf.errors import INTERRUPTED, InputError
 
 if TYPE_CHECKING:
-    from wf.driver.batch.task import Task
+    from wf.cli.progress import Display
+    from wf.driver.batch.task import Outcome, Task
 
 _DESCRIPTION = """\
 Run case files, folders of case files, or bundled cases by name.
@@ -72,16 +73,14 @@ def _run_one(task: "Task", args: argparse.Namespace) -> int:
     from wf.case import load_case
     from wf.cli import closing
     from wf.cli.progress import Display
-    from wf.driver.batch.task import INTERRUPTED, run_case
+    from wf.driver.batch.task import run_case
 
     case = load_case(task.source, task.overrides)
     with Display(args.quiet) as display:
         for note in case.notes:
             display.say(note, "warning")
         if args.scheduler:
-            from wf.driver.batch.cluster import connect, run_on_cluster
-
-            (outcome,) = run_on_cluster([task], paint, connect(args.scheduler), display)
+            outcome = _run_remotely(task, args.scheduler, display)
         else:
             outcome = run_case(task, case, paint, display)
     if args.json:
@@ -91,5 +90,17 @@ def _run_one(task: "Task", args: argparse.Namespace) -> int:
     if outcome.message:
         say(outcome.message, "error")
     if outcome.exit_status == INTERRUPTED:
-        say("interrupted; the same command with --resume goes on from here", "wf")
+        say(closing.HOW_TO_RESUME, "wf")
     return outcome.exit_status
+
+
+def _run_remotely(task: "Task", address: str, display: "Display") -> "Outcome":
+    from wf.api import paint
+    from wf.driver.batch.cluster import connect, run_on_cluster
+
+    outcomes = list(run_on_cluster([task], paint, connect(address), display))
+    if not outcomes:
+        raise KeyboardInterrupt
+    for warning in outcomes[0].warnings:
+        display.say(warning, "warning")
+    return outcomes[0]

@@ -27,9 +27,9 @@ def run_in_folder(
     """Returns the folder's run.json, whose status tells of an interrupt or a failure."""
     document, inputs = to_portable(case)  # now, since they may lie in the folder that moves aside
     folder = folder.resolve()
-    loops = {} if resume and (folder / layout.CASE).exists() else _loops(case, observer)
-    with claim(folder, keep=resume):
-        resuming = resume and (folder / layout.CASE).exists()
+    resuming = resume and (folder / layout.CASE).exists()
+    loops = {} if resuming else _loops(case, observer)
+    with claim(folder, keep=resuming):
         if resuming and has_ended(folder, document, inputs):
             observer.note("this run has already ended, and is not computed again")
             manifest = read_manifest(folder)
@@ -73,8 +73,8 @@ def _restore(loops: dict[str, Loop], folder: Path, observer: Observer) -> None:
                 loop.restore(record, state)
             except (LookupError, ValueError, TypeError) as error:
                 raise unusable(path, error) from None
-            if not record.reason:
-                observer.note(f"{method} resumes at t = {record.time:g}")
+        if not loop.record.reason:
+            observer.note(f"{method} goes on from t = {loop.record.time:g}")
 
 
 def _draw(case: Case, folder: Path, manifest: Manifest, paint: Painter, observer: Observer) -> None:

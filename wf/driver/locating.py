@@ -1,6 +1,7 @@
 """Finding the moment, inside a step, at which something became true of the curves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from wf.errors import NumericalError
 from wf.geometry.curve import Curve
@@ -12,28 +13,32 @@ _PRECISION = 1e-5  # of the time
 _MOST_HALVINGS = 30
 
 
-def first_state(solver: Solver, before: State, holds: Condition) -> State:
-    """The earliest state since `before` of which `holds` is true, as it is of the present one.
-
-    The solver is left as it was found, so that looking does not change the run.
-    """
-    present = after = solver.state()
+@contextmanager
+def visiting(solver: Solver, state: State) -> Iterator[None]:
+    """Put the solver in another state for a while, so that looking does not change the run."""
+    present = solver.state()
     try:
+        solver.restore(state)
+        yield
+    finally:
+        solver.restore(present)
+
+
+def first_state(solver: Solver, before: State, holds: Condition) -> State:
+    """The earliest state since `before` of which `holds` is true, as it is of the present one."""
+    after = solver.state()
+    with visiting(solver, before), suppress(NumericalError):  # the bracket so far then stands
         for _ in range(_MOST_HALVINGS):
             low, high = float(before["time"]), float(after["time"])
             if high - low <= _PRECISION * high:
                 break
-            solver.restore(before)
             middle = (low + high) / 2
             while solver.time < middle:
                 if solver.advance(middle).ended:
                     return after
             if holds(solver.curves()):
                 after = solver.state()
+                solver.restore(before)
             else:
                 before = solver.state()
-    except NumericalError:
-        pass  # the bracket so far stands
-    finally:
-        solver.restore(present)
     return after

@@ -4,15 +4,16 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from time import perf_counter
-from typing import Protocol
+from typing import Protocol, cast
 
 from wf.case import Case
 from wf.driver.observer import Observer
 from wf.driver.schedule import frame_times
 from wf.driver.watch import EXPLANATIONS, Finding, Watch
-from wf.errors import NumericalError
+from wf.errors import InputError, NumericalError
 from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
+from wf.limits import MAX_FRAMES
 from wf.solvers.protocol import Event, FieldSolver, State
 from wf.store.record import Record, Row
 
@@ -49,6 +50,9 @@ class Loop:
         self._watch.restore({k.removeprefix(_WATCH): v for k, v in state.items()})
         if record.reason == "end" and record.time < self._case.time.end:
             record.reopen()
+        to_come = sum(time > record.time for time in frame_times(self._case))
+        if not record.reason and len(record.frames) - 1 + to_come > MAX_FRAMES:
+            raise InputError(f"the run would have more than {MAX_FRAMES:,} frames")
 
     def run(self, output: Output, interrupted: Callable[[], bool] = bool) -> None:
         """Go on until the record has a reason for ending, or until interrupted."""
@@ -128,8 +132,8 @@ class Loop:
         row, field = self._row(), None
         if self.record.frames and self.record.frames[-1].time == row.time:
             return  # the solver has ended without another step
-        if self._case.output.fields and isinstance(self._solver, FieldSolver):
-            field = self._solver.field()
+        if self._case.output.fields and self._method == "levelset":
+            field = cast(FieldSolver, self._solver).field()
             self.record.cell_size = float(field.grid.h)
         self.record.frames.append(row)
         output.frame(self._method, self._curves(), field)

@@ -10,7 +10,7 @@ from wf.geometry.curve import Curve
 from wf.solvers.protocol import State
 
 # The relative change allowed per unit of a curve's own time, (L/2π)⁴ or (L/2π)².
-RATES = {"lagrangian": 1e-6, "levelset": 1e-3}
+_RATES = {"lagrangian": 1e-6, "levelset": 1e-3}
 
 _SHORTEST_WINDOW = 0.01  # of the longest own time, so that rounding cannot pass for rest
 _WINDOW_GROWTH = 0.25  # of the time so far, so that bounded noise counts for less and less
@@ -21,7 +21,7 @@ class Steadiness:
     """Compares the curves at the two ends of successive windows of time."""
 
     def __init__(self, method: str, order: int, curves: Sequence[Curve]) -> None:
-        self._rate, self._order = RATES[method], order
+        self._rate, self._order = _RATES[method], order
         # A contour's energy is noisy, while its length and area are not.
         self._watched = 2 if method == "levelset" else 3
         self._quiet = 0

@@ -1,4 +1,4 @@
-"""Whether closed polygons touch or cross, themselves or each other."""
+"""Which closed polygons touch or cross, themselves or each other."""
 
 import re
 from collections.abc import Sequence
@@ -8,23 +8,42 @@ import numpy as np
 from wf.geometry.arrays import Points
 from wf.geometry.curve import Curve
 
+Pair = tuple[int, int]  # of curves, the lower first; the same twice for one that crosses itself
 
-def crossed(curves: Sequence[Curve]) -> bool:
-    if any(abs(curve.turning) != 1 for curve in curves):
-        return True  # a simple curve turns once
-    if not curves or (len(curves) == 1 and _star_shaped(curves[0].points)):
-        return False
+
+def crossings(curves: Sequence[Curve]) -> set[Pair]:
+    pairs = {(index, index) for index, curve in enumerate(curves) if not _simple(curve)}
+    if len(curves) > 1:
+        import shapely
+
+        rings = [shapely.linearrings(curve.points) for curve in curves]
+        found = shapely.STRtree(rings).query(rings)  # by their boxes
+        for first, second in found[:, found[0] < found[1]].T.tolist():
+            shapely.prepare(rings[first])
+            if rings[first].intersects(rings[second]):
+                pairs.add((first, second))
+    return pairs
+
+
+def crossing_point(curves: Sequence[Curve], pair: Pair) -> tuple[float, float] | None:
     import shapely
 
-    return not shapely.multilinestrings([shapely.linearrings(c.points) for c in curves]).is_simple
-
-
-def crossing_point(curves: Sequence[Curve]) -> tuple[float, float] | None:
-    import shapely
-
-    polygons = shapely.multipolygons([shapely.polygons(curve.points) for curve in curves])
-    found = re.search(r"intersection\[(\S+) (\S+)\]", shapely.is_valid_reason(polygons))
+    first, second = (shapely.linearrings(curves[index].points) for index in pair)
+    if pair[0] != pair[1]:
+        points = shapely.get_coordinates(shapely.intersection(first, second)).tolist()
+        return tuple(points[0]) if points else None
+    found = re.search(r"intersection\[(\S+) (\S+)\]", shapely.is_valid_reason(first))
     return (float(found[1]), float(found[2])) if found else None
+
+
+def _simple(curve: Curve) -> bool:
+    if abs(curve.turning) != 1:
+        return False
+    if _star_shaped(curve.points):
+        return True
+    import shapely
+
+    return shapely.linearrings(curve.points).is_simple
 
 
 def _star_shaped(points: Points) -> bool:

@@ -8,14 +8,15 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from wf.driver.batch.remote import Delivery, run_parcel
-from wf.driver.batch.task import INTERRUPTED, Outcome, Task, contained, outcome_of_error
+from wf.driver.batch.task import Outcome, Task, contained, outcome_of_error
 from wf.driver.in_folder import Painter
 from wf.driver.observer import Observer
 from wf.driver.signals import deferred_interrupt
-from wf.errors import InputError, NumericalError
+from wf.errors import INTERRUPTED, InputError, NumericalError
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
+_GONE = "the scheduler has gone"
 _QUEUED_PER_THREAD = 3  # enough to keep the workers fed, and few enough to hold their results
 
 
@@ -58,8 +59,11 @@ def run_on_cluster(
                     break
                 continue
             yield _receive(sent.pop(future), future)
-        for task in [delivery.task for delivery in sent.values()]:
-            yield Outcome(task, INTERRUPTED) if interrupted() else _lost(task, "it has gone")
+        under_way = [delivery.task for delivery in sent.values()]
+        if interrupted():
+            yield from (Outcome(task, INTERRUPTED) for task in under_way)
+        else:
+            yield from (_lost(task, _GONE) for task in (*under_way, *waiting))
 
 
 def _room(client: Any) -> int:
@@ -83,7 +87,7 @@ def _send(
         future = client.submit(partial(run_parcel, parcel, paint), pure=False)
     except Exception as error:
         gone = client.status != "running"
-        yield _lost(task, "it has gone") if gone else outcome_of_error(task, error)
+        yield _lost(task, _GONE) if gone else outcome_of_error(task, error)
         return
     sent[future] = delivery
     future.add_done_callback(finished.put)

@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
-from wf.driver.batch.task import INTERRUPTED, Outcome, Task, run_task
+from wf.driver.batch.task import Outcome, Task, run_task
 from wf.driver.in_folder import Painter
 from wf.driver.signals import deferred_interrupt
-from wf.errors import NumericalError
+from wf.errors import INTERRUPTED, NumericalError
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _POLL_SECONDS = 0.1
@@ -36,8 +36,7 @@ def run_in_turn(tasks: Sequence[Task], paint: Painter) -> Iterator[Outcome]:
 def run_in_parallel(tasks: Sequence[Task], paint: Painter, jobs: int) -> Iterator[Outcome]:
     """Outcomes as they come. After an interrupt, the runs under way checkpoint and none starts."""
     jobs = min(jobs, len(tasks))
-    for variable in _THREAD_VARIABLES:
-        os.environ.setdefault(variable, str(max(1, available_cores() // jobs)))
+    _limit_threads(max(1, available_cores() // jobs))
     waiting, workers = deque(tasks), [_Worker(paint) for _ in range(jobs)]
     with deferred_interrupt() as interrupted:
         try:
@@ -45,6 +44,13 @@ def run_in_parallel(tasks: Sequence[Task], paint: Painter, jobs: int) -> Iterato
         finally:
             for worker in workers:
                 worker.dismiss()
+
+
+def _limit_threads(most: int) -> None:
+    """For the workers, which read these variables as they start."""
+    for variable in _THREAD_VARIABLES:
+        given = os.environ.get(variable, "")
+        os.environ[variable] = str(min(int(given) or most, most) if given.isdecimal() else most)
 
 
 def _share_out(

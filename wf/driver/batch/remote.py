@@ -33,6 +33,7 @@ class Delivery:
     def __init__(self, task: Task) -> None:
         self.task = task
         self._notes: tuple[str, ...] = ()
+        self._resuming = task.resume and (task.folder / layout.CASE).exists()
 
     def prepare(self, paint: Painter) -> Parcel | Outcome:
         """What to send; or the outcome, if the run has already ended."""
@@ -41,7 +42,7 @@ class Delivery:
         document, inputs = to_portable(case)
         require_claimable(folder)
         earlier: Mapping[str, bytes] = {}
-        if self.task.resume and (folder / layout.CASE).exists():
+        if self._resuming:
             if has_ended(folder, document, inputs):
                 return run_case(self.task, case, paint, Observer())
             with claim(folder, keep=True):
@@ -52,7 +53,7 @@ class Delivery:
         outcome, files = reply
         if not outcome.manifest:
             return outcome._replace(task=self.task)
-        with claim(self.task.folder, keep=self.task.resume):
+        with claim(self.task.folder, keep=self._resuming):
             install(self.task.folder, files)
         return outcome_of(self.task, outcome.manifest, self._notes)
 

@@ -7,11 +7,8 @@ from typing import NamedTuple
 from wf.case import Case, load_case
 from wf.driver.in_folder import Painter, run_in_folder
 from wf.driver.observer import Observer
-from wf.errors import InputError, NumericalError, WfError
+from wf.errors import INTERRUPTED, OUT_OF_MEMORY, InputError, NumericalError, WfError
 from wf.store.manifest import Manifest, failures
-
-INTERRUPTED = 130
-OUT_OF_MEMORY = "there is not enough memory; lower lagrangian.nodes or levelset.cells"
 
 
 class Task(NamedTuple):
@@ -34,6 +31,11 @@ class Outcome(NamedTuple):
     def status(self) -> str:
         names = {0: "complete", InputError.exit_status: "refused", INTERRUPTED: "interrupted"}
         return names.get(self.exit_status, "failed")
+
+    @property
+    def warnings(self) -> list[str]:
+        events = self.manifest["events"] if self.manifest else []
+        return [event["message"] for event in events if event["kind"] == "warning"]
 
 
 def outcome_of(task: Task, manifest: Manifest, notes: tuple[str, ...] = ()) -> Outcome:

@@ -1,0 +1,60 @@
+import os
+
+import numpy as np
+import pytest
+
+import wf
+
+SQUARE = np.array([[0, 0], [2, 0], [2, 2], [0, 2]])
+
+
+def test_the_public_names():
+    assert all(getattr(wf, name) for name in wf.__all__)
+    assert [name for name in wf.__all__ if name.islower()] == [
+        "__version__",
+        "evolve",
+        "load",
+        "run",
+    ]
+
+
+def test_evolve_touches_neither_files_nor_its_argument(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    points = SQUARE.astype(float)
+    result = wf.evolve(points, 0.1, nodes=64, frames=3, preserve=["area"])
+    assert (points == SQUARE).all()
+    assert not os.listdir()
+    assert (result.times[-1], result.folder, result.curves[-1][0].shape) == (0.1, None, (64, 2))
+    np.testing.assert_allclose(result.history["area"], 4, rtol=1e-9)
+
+
+def test_evolve_takes_keys_tables_and_several_curves():
+    settings = {"method": "both", "tolerance": 1e-3, "frames": np.int64(1), "at": np.array([1e-4])}
+    result = wf.evolve([SQUARE, SQUARE[:3] + 4], 1e-3, levelset={"cells": 60}, **settings)
+    assert result.case["levelset"] == {"scheme": "band", "cells": 60, "tolerance": 1e-3}
+    assert result.case["lagrangian"]["tolerance"] == 1e-3
+    assert [len(evolution.curves[-1]) for evolution in result.methods.values()] == [2, 2]
+    assert result.times.tolist() == [0, 1e-4, 1e-3]
+
+
+@pytest.mark.parametrize(
+    ("points", "settings", "words"),
+    [
+        (SQUARE, {"node": 9}, "did you mean nodes"),
+        (SQUARE, {"cells": 50}, 'belongs to method = "levelset"'),
+        (SQUARE, {"method": "level-set"}, 'did you mean "levelset"'),
+        (SQUARE, {"curve": {"shape": "circle"}}, "unknown key curve"),
+        (SQUARE.T, {}, r"shape \(2, 4\)"),
+        (SQUARE * np.nan, {}, "finite"),
+        ([], {}, "three distinct points"),
+        ("outline.csv", {}, "pairs of real numbers"),
+    ],
+)
+def test_evolve_refuses_bad_arguments(points, settings, words):
+    with pytest.raises(wf.InputError, match=words):
+        wf.evolve(points, 0.1, **settings)
+
+
+def test_a_setting_without_effect_warns():
+    with pytest.warns(UserWarning, match=r"\[levelset\] has no effect"):
+        wf.evolve(SQUARE, 1e-3, nodes=20, levelset={"cells": 50})
