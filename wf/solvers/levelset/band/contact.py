@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wf._ext import band_gap
+from wf._ext import band_gap, quintic
 from wf.geometry.arrays import Floats, Points
 
-TOUCHING = 1e-3  # curves this close have met
+TOUCHING = 5e-5  # curves this close have met
+_SAG = 0.25  # two edges lie within this of the smooth curves that they stand for
+_SUBDIVISIONS = 8
 
 
 class Sliver(NamedTuple):
@@ -31,14 +33,21 @@ class Sliver(NamedTuple):
 
 
 def least_gap(contours: Sequence[Points], reach: float) -> float:
-    """The narrowest gap between edges: nil if two cross, and infinite beyond `reach`."""
-    return float(_gaps(contours, reach)[0].min()) if contours else math.inf
+    """The narrowest gap between the polygons or the smooth curves through their points.
+
+    It is nil if two cross, and infinite beyond `reach`.
+    """
+    gap = float(_gaps(contours, _SAG)[0].min()) if contours else math.inf
+    if 0 < gap < math.inf:
+        smooth = [quintic.spread(*quintic.fit(c), _SUBDIVISIONS * len(c)) for c in contours]
+        gap = min(gap, float(_gaps(smooth, reach)[0].min()))
+    return gap if gap < reach else math.inf
 
 
-def slivers(contours: Sequence[Points], reach: float, width: float) -> list[Sliver]:
-    """Each place where a gap is under `reach`, followed both ways until it is `width` wide."""
-    gaps, partners, starts = _gaps(contours, reach)
-    close = np.flatnonzero(partners >= 0)
+def slivers(contours: Sequence[Points], slack: float, width: float) -> list[Sliver]:
+    """Each gap within `slack` of the narrowest, followed both ways until it is `width` wide."""
+    gaps, partners, starts = _gaps(contours, _SAG + slack)
+    close = np.flatnonzero(gaps < gaps.min() + slack)
     found: list[Sliver] = []
     covered: set[tuple[int, int]] = set()  # the ends of every pair in a sliver, either way round
     for edge in close[np.argsort(gaps[close], kind="stable")].tolist():

@@ -1,6 +1,6 @@
 """What the band scheme tells the user as it runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 
 from wf.limits import MAX_CELLS
@@ -9,6 +9,9 @@ from wf.solvers.levelset.band.topology import Join
 from wf.solvers.protocol import Event
 
 _FINER = 4  # takes a feature of about a cell to a size that is resolved
+# Where round curves touch, the sliver that closes is shorter than one of these.
+_LONG_SLIVER = 0.2  # of the domain
+_SHORT_SLIVER = 12  # cells
 
 AT_EDGE = (
     "a curve has neared the edge of levelset.domain. The curves stay right, but the saved fields "
@@ -22,37 +25,48 @@ class Once(IntEnum):
     EDGE = 0
     STEP = 1
     BEND = 2
+    GROWTH = 3
 
 
-def of_joins(joins: Sequence[Join], time: float, lattice: Lattice, curves: int) -> list[Event]:
-    """One event for each kind of join that took place at this time."""
-    outcome = f"leaving {curves} curve{'s' * (curves != 1)}"
-    wording = {
-        "merge": ("merge", f"the region merged at {{}}, {outcome}"),
-        "split": ("split", f"the region split at {{}}, {outcome}"),
-        "fold": (
-            "warning",
-            "a fold under two cells wide closed at {}; more levelset.cells would follow it further",
-        ),
-    }
-    return [
-        Event(kind, time, message.format(" and ".join(places)))
-        for join_kind, (kind, message) in wording.items()
-        if (places := [lattice.place(join.point) for join in joins if join.kind == join_kind])
+def of_joins(
+    joins: Sequence[Join], time: float, lattice: Lattice, cells: int, curves: int
+) -> list[Event]:
+    """One event for each kind of join at this time, and a warning of any that lost detail."""
+
+    def places(chosen: Iterable[Join]) -> str:
+        return " and ".join(lattice.place(join.point) for join in chosen)
+
+    found = [
+        Event(kind, time, f"the region {verb} at {where}, leaving {_count(curves)}")
+        for kind, verb in (("merge", "merged"), ("split", "split"))
+        if (where := places(join for join in joins if join.kind == kind))
     ]
+    longest = max(_LONG_SLIVER * cells, _SHORT_SLIVER)
+    if where := places(join for join in joins if join.kind == "fold" or join.length > longest):
+        problem = f"a strip under two cells wide closed at {where}"
+        found.append(Event("warning", time, _needing(problem, cells)))
+    return found
 
 
-def dropped(place: str, cells: int) -> str:
+def reconnected(curves: int) -> str:
     return (
-        f"the curve at {place} became too small for the grid and was dropped; "
-        f"that needs levelset.cells = {_FINER * cells} or more"
+        "the outlines touch or cross, so the level set starts from the boundary of their even-odd "
+        f'region, as {_count(curves)}; method = "lagrangian" follows them as drawn'
     )
 
 
+def dropped(place: str, cells: int) -> str:
+    return _needing(f"the curve at {place} became too small for the grid and was dropped", cells)
+
+
 def nothing_left(time: float, cells: int) -> str:
+    return _needing(f"at t = {time:.6g} the last curve became too small for the grid", cells)
+
+
+def sprawl(span: int) -> str:
     return (
-        f"at t = {time:.6g} the last curve became too small for the grid; "
-        f"that needs levelset.cells = {_FINER * cells} or more"
+        f"the domain has grown to {span} cells across, which slows the run and swells the saved "
+        "fields; check time.end, or give a levelset.domain that holds the curves' final size"
     )
 
 
@@ -68,3 +82,11 @@ def long_step(error: float) -> str:
         f"a step of levelset.step erred by about {error:.2g} cells; "
         "shorten it, or remove it to have the steps chosen"
     )
+
+
+def _count(curves: int) -> str:
+    return "1 curve" if curves == 1 else f"{curves} curves"
+
+
+def _needing(problem: str, cells: int) -> str:
+    return f"{problem}; following it needs levelset.cells = {_FINER * cells} or more"

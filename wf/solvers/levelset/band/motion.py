@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from wf._ext import polygon
 from wf._ext.polygon_step import PolygonStepper
+from wf.errors import NumericalError
 from wf.geometry.arrays import Points
 from wf.solvers.flows.law import Flow
 from wf.solvers.levelset.band.contact import TOUCHING, least_gap
+from wf.solvers.levelset.band.sheet import farthest_move, length_of
 
 _BISECTIONS = 40
 
@@ -32,26 +31,30 @@ class Motion:
         )
         self._stepper = PolygonStepper(1024, self.flow)
 
-    def move(self, contours: Sequence[Points], areas: Sequence[float], tau: float) -> Move:
-        """One step of each contour on its own; `areas` are held if the flow preserves area."""
+    def move(self, contours: Sequence[Points], tau: float) -> Move:
+        """One step of each contour on its own."""
         moved, worst = [], 0.0
-        for contour, area in zip(contours, areas, strict=True):
+        for contour in contours:
             if len(contour) > self._stepper.capacity:
                 self._stepper = PolygonStepper(2 * len(contour), self.flow)
             points, error = self._stepper.stepped(contour, tau)
             if not math.isfinite(error):
                 return Move(tau, [], math.inf)
-            moved.append(_with_area(points, area) if self.flow.preserve_area else points)
+            moved.append(points)
             worst = max(worst, error)
         return Move(tau, moved, worst)
 
-    def to_contact(self, contours: Sequence[Points], areas: Sequence[float], move: Move) -> Move:
+    def to_contact(self, contours: Sequence[Points], move: Move) -> Move:
         """`move`, cut short by bisection if it takes a contour across itself or another."""
+        # A curve could jump clean over a small one, and leave no crossing to be found.
+        stride = min(map(length_of, contours)) / math.tau if len(contours) > 1 else math.inf
+        while max(map(farthest_move, contours, move.contours)) > stride:
+            move = self._shorter(contours, move.tau / 2)
         if least_gap(move.contours, TOUCHING) > 0:
             return move
         apart = 0.0
         for _ in range(_BISECTIONS):
-            trial = self.move(contours, areas, (apart + move.tau) / 2)
+            trial = self._shorter(contours, (apart + move.tau) / 2)
             gap = least_gap(trial.contours, TOUCHING)
             if gap == math.inf:
                 apart = trial.tau
@@ -61,9 +64,8 @@ class Motion:
                 move = trial
         return move
 
-
-def _with_area(points: Points, area: float) -> Points:
-    """One Newton step along the area's gradient, which undoes what redistancing has added."""
-    chords = np.roll(points, -1, axis=0) - np.roll(points, 1, axis=0)
-    gradient = chords[:, ::-1] * (0.5, -0.5)
-    return points + (area - polygon.measure(points)[3]) / np.square(gradient).sum() * gradient
+    def _shorter(self, contours: Sequence[Points], tau: float) -> Move:
+        move = self.move(contours, tau)
+        if not move.contours:
+            raise NumericalError("a step towards a contact broke down; raise levelset.cells")
+        return move

@@ -10,8 +10,8 @@ from wf.geometry.arrays import Floats, Points
 from wf.geometry.distance import distances_to
 from wf.limits import MAX_CELLS
 from wf.solvers.levelset.band.lattice import Lattice
-from wf.solvers.levelset.band.sheet import Sheet
-from wf.solvers.levelset.band.start import length_of, samples, sheets_of
+from wf.solvers.levelset.band.sheet import Sheet, length_of
+from wf.solvers.levelset.band.start import samples, sheets_of
 from wf.solvers.levelset.band.topology import joined
 
 _LOST = 0.75  # cells from the zero level; a right angle is rounded by less
@@ -37,9 +37,12 @@ def lost_detail(
         miss = float(_misses(factor * lost, finer).max())
         if miss <= _LOST:
             return f"{problem}; that needs levelset.cells = {factor * cells}"
+    problem += ", where it loses a sharp tip or a speck"
+    if factor == 1 or not math.isfinite(miss):
+        return f"{problem}; that needs more than levelset.cells = {factor * cells}"
     return (
-        f"{problem}, which is a cusp or a speck; that needs more than levelset.cells = "
-        f"{factor * cells}, which still misses it by {miss * lattice.h / factor:.2g}"
+        f"{problem}; levelset.cells = {factor * cells} would cut the loss from "
+        f"{misses.max() * lattice.h:.2g} to {miss * lattice.h / factor:.2g}"
     )
 
 

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wf._ext import band_field, quintic
+from wf._ext import band_field, polygon, quintic
 from wf.geometry.arrays import Floats, Points
 
 SPACING = 1.0  # of the points at which a zero level is given
 LEAST_LENGTH = 8.0  # of a curve that the grid can hold
-_FEWEST_POINTS = 32
+_FEWEST_POINTS = 16
+_UNEVEN = 1.5  # the ratio of a contour's longest edge to its shortest
 _FEWEST_RUNGS = 6
 _RUNG_SPACING = 0.5  # closer zeros would amplify each other's errors
 
@@ -51,6 +52,22 @@ def read(rungs: NDArray[np.int32], values: Floats, drift: float) -> Sheet | None
     return Sheet(rungs, values, drift, quintic.spread(pieces, arcs, count), near)
 
 
+def length_of(contour: Points) -> float:
+    return polygon.measure(contour)[2]
+
+
+def farthest_move(contour: Points, moved: Points) -> float:
+    return float(np.abs((moved - contour).view(np.complex128)).max())
+
+
+def evened(contour: Points) -> Points:
+    """The contour itself, or its points spaced anew if their spacing has become uneven."""
+    edges = np.hypot(*np.diff(contour, axis=0, append=contour[:1]).T)
+    if edges.max() < _UNEVEN * edges.min():
+        return contour
+    return quintic.spread(*quintic.fit(contour), len(contour))
+
+
 def redistanced(contour: Points) -> Sheet | None:
     """A new band around the smooth curve through these points, if the grid can hold it."""
     rungs, near, crossings = band_field.rungs_across(contour)
@@ -61,7 +78,7 @@ def redistanced(contour: Points) -> Sheet | None:
 
 def advected(sheet: Sheet, moved: Points) -> Sheet | None:
     """The band after its contour has gone to `moved`, point for point."""
-    move = float(np.sqrt(np.square(moved - sheet.contour).sum(axis=1).max()))
+    move = farthest_move(sheet.contour, moved)
     if move > _SMALL_MOVE or sheet.drift + move > _MOST_DRIFT:
         return redistanced(moved)
     before, after = (

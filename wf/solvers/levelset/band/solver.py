@@ -1,6 +1,5 @@
 """The `band` scheme's time step. docs/band.md gives the design."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,13 +12,16 @@ from wf.geometry.outline import Outline
 from wf.limits import MAX_CELLS
 from wf.solvers.flows.law import Flow
 from wf.solvers.levelset.band import events, resolution, start
+from wf.solvers.levelset.band.area import area_of, joined_holding
 from wf.solvers.levelset.band.control import StepControl
 from wf.solvers.levelset.band.lattice import Window, lay_out
 from wf.solvers.levelset.band.motion import Motion
-from wf.solvers.levelset.band.sheet import Sheet, advected, pack, unpack
+from wf.solvers.levelset.band.sheet import advected, pack, unpack
 from wf.solvers.levelset.band.topology import joined
 from wf.solvers.protocol import Advance, Event, State
+from wf.solvers.step_control import time_after
 
+_SPRAWL = 10  # a domain that grows by this factor is reported
 _SETTLED = 30.0  # a step this long, in the cell's units, has smoothed any passing tight bend
 
 
@@ -41,10 +43,9 @@ class Band:
         self._cells, self._fitted = cells, domain is None
         self._lattice, self._window = lay_out([o.points for o in outlines], cells, domain)
         self._motion = Motion(flow, self._lattice.h)
-        self._control = StepControl(self._motion, tolerance, step)
         self._warned = np.zeros(len(events.Once), dtype=np.uint8)
 
-        rings = start.rings_of(outlines, self._lattice)
+        rings, reconnected = start.rings_of(outlines, self._lattice)
         if not rings:
             raise InputError(
                 "the curves enclose no region by the even-odd rule, so they have no level set; "
@@ -54,18 +55,20 @@ class Band:
         lost = resolution.lost_detail(rings, self._sheets, self._lattice, cells)
         if not self._sheets:
             raise InputError(f"no curve is left: {lost}")
-        self._areas = [_area(sheet) for sheet in self._sheets]
+        self._control = StepControl(self._motion, tolerance, step, self._contours)
+        self._areas = [area_of(sheet) for sheet in self._sheets]
         joins = [join for join in joins if join.kind != "fold"]  # lost_detail speaks for these
-        self._opening = events.of_joins(joins, 0.0, self._lattice, len(self._sheets))
-        self._opening += [Event("warning", 0.0, lost)] if lost else []
+        warnings = [events.reconnected(len(self._sheets)) if reconnected else None, lost]
+        self._opening = [Event("warning", 0.0, message) for message in warnings if message]
+        self._opening += events.of_joins(joins, 0.0, self._lattice, cells, len(self._sheets))
         if self._fitted:
             self._window = self._window.holding(self._contours)
 
     def advance(self, until: float) -> Advance:
         if not self._sheets:
             return Advance(0.0, ended="vanished")
-        move, dt = self._control.step(self._contours, self._areas, self.time, until)
-        time = until if dt >= until - self.time else self.time + dt
+        move, dt = self._control.step(self._contours, self.time, until)
+        time = min(time_after(self.time, dt, until), until)
         found = [] if self.steps else list(self._opening)
         sheets, areas = [], []
         for old, area, contour in zip(self._sheets, self._areas, move.contours, strict=True):
@@ -74,10 +77,13 @@ class Band:
                 areas.append(area)
             else:
                 found.append(self._loss(contour, time))
-        after, joins = joined(sheets)
+        if self._motion.flow.preserve_area:
+            after, areas, joins = joined_holding(sheets, areas)
+        else:
+            after, joins = joined(sheets)
+            areas = [area_of(sheet) for sheet in after]
         if joins:
-            areas = _shared_areas(sheets, areas, after)
-            found += events.of_joins(joins, time, self._lattice, len(after))
+            found += events.of_joins(joins, time, self._lattice, self._cells, len(after))
             self._control.restart()
         if not after and not self._shrinks_to_points:
             raise NumericalError(events.nothing_left(time, self._cells))
@@ -91,6 +97,8 @@ class Band:
             self._window = window
         elif window != self._window:
             found += self._once(events.Once.EDGE, events.AT_EDGE)
+        if self._window.cells > _SPRAWL * self._cells:
+            found += self._once(events.Once.GROWTH, events.sprawl(self._window.cells))
         if self._control.too_long(move):
             found += self._once(events.Once.STEP, events.long_step(move.error))
         if move.tau > _SETTLED and not joins and not self._shrinks_to_points:
@@ -142,17 +150,3 @@ class Band:
             return []
         self._warned[topic] = True
         return [Event("warning", self.time, message)]
-
-
-def _area(sheet: Sheet) -> float:
-    return measure_polygon(sheet.contour).area
-
-
-def _shared_areas(before: list[Sheet], areas: list[float], after: list[Sheet]) -> list[float]:
-    """The areas to hold after a join. New curves make up, by length, for what the join changed."""
-    held = {id(sheet): area for sheet, area in zip(before, areas, strict=True)}
-    result = np.array([held.get(id(sheet), _area(sheet)) for sheet in after])
-    shares = np.array([0 if id(sheet) in held else len(sheet.contour) for sheet in after])
-    if shares.any():
-        result += (math.fsum(areas) - result.sum()) * shares / shares.sum()
-    return result.tolist()

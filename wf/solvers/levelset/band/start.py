@@ -10,16 +10,18 @@ from wf.geometry import region
 from wf.geometry.arrays import Points
 from wf.geometry.outline import Outline
 from wf.solvers.levelset.band.lattice import Lattice
-from wf.solvers.levelset.band.sheet import LEAST_LENGTH, Sheet, redistanced
+from wf.solvers.levelset.band.sheet import LEAST_LENGTH, Sheet, length_of, redistanced
 
 _SAMPLES = 4  # to a cell
-_BLUR = 0.5  # corners are rounded over about this length
+_BLUR = 0.45  # corners are rounded over about this length
 
 
-def rings_of(outlines: Sequence[Outline], lattice: Lattice) -> list[Points]:
-    """The boundary of the even-odd region."""
+def rings_of(outlines: Sequence[Outline], lattice: Lattice) -> tuple[list[Points], bool]:
+    """The boundary of the even-odd region, and whether it connects otherwise than the outlines."""
     polygons = [_polygon(outline, lattice) for outline in outlines]
-    return polygons if region.disjoint(polygons) else region.boundary(region.enclosed(polygons))
+    if region.disjoint(polygons):
+        return polygons, False
+    return region.boundary(region.enclosed(polygons)), True
 
 
 def sheets_of(rings: Sequence[Points]) -> list[Sheet]:
@@ -36,10 +38,6 @@ def samples(ring: Points, density: float) -> Points:
     return np.column_stack([np.interp(at, arc, coordinate) for coordinate in closed.T])
 
 
-def length_of(ring: Points) -> float:
-    return float(np.hypot(*(ring - np.roll(ring, 1, axis=0)).T).sum())
-
-
 def _polygon(outline: Outline, lattice: Lattice) -> Points:
     points = lattice.to_cells(outline.points)
     count = math.ceil(4 * _SAMPLES * length_of(points))
@@ -52,11 +50,11 @@ def _sheet(ring: Points) -> Sheet | None:
     length = length_of(ring)
     if length < LEAST_LENGTH:
         return None
-    # Damping wavenumber ω by exp(−(ω·blur)⁴) removes what the grid would alias, and moves a
-    # smooth curve by O(h⁴) only.
+    # Damping wavenumber ω by exp(−(ω·blur)⁶) removes what the grid would alias, and moves a
+    # smooth curve by O(h⁶) only.
     points = samples(ring, _SAMPLES)
     modes = np.fft.rfft(points, axis=0)
-    modes *= np.exp(-((np.arange(len(modes)) * (math.tau * _BLUR / length)) ** 4))[:, None]
+    modes *= np.exp(-((np.arange(len(modes)) * (math.tau * _BLUR / length)) ** 6))[:, None]
     points = np.ascontiguousarray(np.fft.irfft(modes, len(points), axis=0))
     points = points[quintic.thin(points, 0.6)]
     return redistanced(points) if len(points) >= 3 else None

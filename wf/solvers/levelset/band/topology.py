@@ -30,6 +30,7 @@ _LEAST_POCKET = math.pi * _WIDTH**2  # the area of the smallest curve that a joi
 class Join(NamedTuple):
     kind: str  # "merge", "split", or "fold" where a thin fold closed and the topology stayed
     point: Points
+    length: float  # of the sliver that closed
 
 
 def joined(sheets: Sequence[Sheet]) -> tuple[list[Sheet], list[Join]]:
@@ -59,13 +60,20 @@ def _join_round(sheets: list[Sheet]) -> tuple[list[Sheet], list[Join]]:
         if sheet := untouched.get(_fingerprint(ring)) or _sheet_of(ring):
             result.append(sheet)
             surviving.update(_as_numbers(ring))
-    return result, [Join(_kind(sliver, surviving), sliver.point) for sliver in found]
+    return result, [
+        Join(_kind(sliver, surviving), sliver.point, _length(sliver)) for sliver in found
+    ]
 
 
 def _kind(sliver: Sliver, surviving: set[complex]) -> str:
     if any(surviving.isdisjoint(_as_numbers(loop)) for loop in sliver.loops):
         return "fold"
     return "merge" if sliver.outside else "split"
+
+
+def _length(sliver: Sliver) -> float:
+    # From one pair to the next, one of the two points moves on by a cell.
+    return np.count_nonzero(np.hypot(*(sliver.second - sliver.first).T) < _WIDTH) / 2
 
 
 def _bridge(sliver: Sliver, before: shapely.Geometry) -> shapely.Geometry:
