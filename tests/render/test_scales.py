@@ -62,7 +62,7 @@ def test_frames_spread_along_the_time_axis(spread):
 
 def test_close_times_get_the_digits_that_tell_them_apart():
     assert distinct_numbers([0, 1.2e-5, 0.1]) == ["0", "1.2×10⁻⁵", "0.1"]
-    assert distinct_numbers([0.10001, 0.10002]) == ["0.10001", "0.10002"]
+    assert distinct_numbers([0.01234, 0.10001, 0.10002]) == ["0.0123", "0.10001", "0.10002"]
 
 
 @pytest.mark.parametrize(("zoom", "pixel"), [(None, 1e-3), (((0.999, 1.002), (-1e-3, 1e-3)), 1e-6)])

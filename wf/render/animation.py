@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wf.geometry.arrays import Floats, Points
-from wf.render import field, stage
+from wf.render import field, fonts, stage
 from wf.render.canvas import Box, Canvas, Pixels, dots, segments
 from wf.render.chart import chart, marked_events, objective_differs
 from wf.render.scales import distinct_numbers, number
@@ -50,7 +50,7 @@ class Animation:
         self.scene, self.view = scene, view
         column = "objective" if objective_differs(scene.methods) else "energy"
         started = any(evolution.times[-1] > 0 for evolution in scene.methods.values())
-        self.chart = chart(scene, column) if view.energy and started else None
+        self.chart = chart(scene, column) if view.charted and started else None
         times = [shot.time for shot in scene.shots]
         self.clocks = [f"t = {text}" for text in distinct_numbers(times, trim=False)]
         self.stage = stage.build(scene, view, self.chart, max(self.clocks, key=len))
@@ -107,15 +107,19 @@ class Animation:
             canvas.text(x, y + 5 * unit, "no curve left", NORMAL, MUTED, align=0.5)
 
     def _news(self, canvas: Canvas, shot: Shot) -> None:
-        """The latest event, and any method that has ended, above the curves."""
-        past = [(event.kind, event.time) for _, event in self.events if event.time <= shot.time]
+        """Each method's latest event, and its end if that has passed, above the curves."""
+        past = {m: (event.kind, event.time) for m, event in self.events if event.time <= shot.time}
         ended = [
             (f"{METHOD_NAMES[method]} ended", self.scene.methods[method].times[-1])
             for method, pose in shot.poses.items()
             if pose.ended
         ]
-        news = ";  ".join(f"{what} at t = {number(time)}" for what, time in past[-1:] + ended)
+        items = (f"{what} at t = {number(time)}" for what, time in [*past.values(), *ended])
         plot = self.stage.plot
+        news = fonts.shortened(
+            ";  ".join(dict.fromkeys(items)),
+            lambda text: canvas.length(text, SMALL + 1) <= plot.width,
+        )
         canvas.text(plot.left, plot.top - CAPTION * canvas.unit, news, SMALL + 1, EVENT)
 
     def _legend(self, canvas: Canvas, shot: Shot) -> None:

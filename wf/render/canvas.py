@@ -16,6 +16,7 @@ from wf.render import fonts
 from wf.render.theme import Colour
 
 Pixels: TypeAlias = NDArray[np.uint32]  # [row, column], each 0xBBGGRR
+_FINER = 3  # text is set this much larger and reduced, since hinting spaces small letters unevenly
 
 
 class Box(NamedTuple):
@@ -113,7 +114,10 @@ class Canvas:
 
     def _runs(self, text: str, size: float, bold: bool) -> list[tuple[str, FreeTypeFont]]:
         return [
-            ("".join(run), fonts.load(file or fonts.standard(), max(1.0, size * self.unit)))
+            (
+                "".join(run),
+                fonts.load(file or fonts.standard(), _FINER * max(1.0, size * self.unit)),
+            )
             for file, run in groupby(text, lambda character: fonts.font_for(character, bold))
         ]
 
@@ -127,12 +131,13 @@ class Canvas:
 @functools.lru_cache(maxsize=64)
 def _lettering(text: str, font: FreeTypeFont) -> tuple[NDArray[np.uint8], int, int]:
     """The text's coverage, and its top left corner as seen from the start of the baseline."""
-    left, top, right, bottom = map(int, font.getbbox(text, anchor="ls"))
-    image = Image.new("L", (right - left, bottom - top))
-    ImageDraw.Draw(image).text((-left, -top), text, 255, font, anchor="ls")
-    return np.asarray(image), left, top
+    edges = font.getbbox(text, anchor="ls")
+    left, top, right, bottom = (int(edge // _FINER) for edge in edges)
+    image = Image.new("L", (_FINER * (right + 1 - left), _FINER * (bottom + 1 - top)))
+    ImageDraw.Draw(image).text((-_FINER * left, -_FINER * top), text, 255, font, anchor="ls")
+    return np.asarray(image.reduce(_FINER)), left, top
 
 
 @functools.lru_cache(maxsize=64)
 def _advance(text: str, font: FreeTypeFont) -> float:
-    return font.getlength(text)
+    return font.getlength(text) / _FINER

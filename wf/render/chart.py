@@ -47,7 +47,11 @@ def chart(scene: Scene, column: str, most_ticks: int = 6) -> Chart:
         starts = (each[0] for _, each in series.values() if each[0] <= _SPIKE * later)
         high = max([2 * later, *starts])
     x = time_scale(max((e.times for e in scene.methods.values()), key=lambda times: times[-1]))
-    y = value_scale(low, high, most_ticks)
+    # On a log axis, the last moments of a length that falls to zero would fill the chart.
+    plunges = column == "objective" and any(
+        not e.frames["curves"][-1] for e in scene.methods.values()
+    )
+    y = value_scale(low, high, most_ticks, allow_log=not plunges)
     lines = {name: np.column_stack([x(t), y(v)]) for name, (t, v) in series.items()}
     return Chart("Energy ½∫k² ds" if column == "energy" else scene.objective, x, y, lines, remark)
 

@@ -27,7 +27,7 @@ _TIMES_KEY = 0.92
 
 def summary(scene: Scene, view: View) -> Figure:
     columns = ["energy", "objective"][: 1 + objective_differs(scene.methods)]
-    if not view.energy or not any(e.times[-1] > 0 for e in scene.methods.values()):
+    if not view.charted or not any(e.times[-1] > 0 for e in scene.methods.values()):
         columns = []
     wide_curves = scene.aspect > 1.6
     usual = np.clip(5.4 / scene.aspect, 2.4, 5.4) + _HEADER + _FOOTER

@@ -46,12 +46,12 @@ def number(value: float, digits: int = 3, trim: bool = True) -> str:
 
 
 def distinct_numbers(values: ArrayLike, trim: bool = True) -> list[str]:
-    """Each value with the fewest digits, three or more, that tell them all apart."""
-    floats = np.asarray(values).tolist()
-    for digits in range(3, 18):
-        texts = [number(value, digits, trim) for value in floats]
-        if len(set(texts)) == len(set(floats)):
-            break
+    """Rising values, each with three digits, or as many as tell it from its neighbours."""
+    floats, texts = np.asarray(values).tolist(), []
+    for index, value in enumerate(floats):
+        near = set(floats[max(0, index - 1) : index + 2]) - {value}
+        digits = (d for d in range(3, 17) if number(value, d) not in {number(v, d) for v in near})
+        texts.append(number(value, next(digits, 17), trim))
     return texts
 
 
@@ -83,9 +83,9 @@ def log_scale(low: float, high: float, most_ticks: int = 8) -> Scale:
     return Scale(low, high, ticks, _log_labels(ticks), warp=np.log)
 
 
-def value_scale(low: float, high: float, most_ticks: int = 6) -> Scale:
+def value_scale(low: float, high: float, most_ticks: int = 6, allow_log: bool = True) -> Scale:
     """With a margin, and logarithmic if the values span more than a decade or so."""
-    if low > 0 and high > 20 * low:
+    if allow_log and low > 0 and high > 20 * low:
         return log_scale(low, high, most_ticks + 2)
     size = max(abs(low), abs(high)) or 1.0
     margin = 0.06 * (high - low if high - low > _FLAT * size else size)

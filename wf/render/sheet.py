@@ -27,6 +27,7 @@ _METADATA: dict[str, dict[str, Any]] = {
     ".pdf": {"CreationDate": None},
 }
 _STYLE = {
+    "agg.path.chunksize": 20_000,  # or a huge, rough outline overflows the renderer
     "axes.edgecolor": css(MUTED),
     "axes.labelcolor": css(INK),
     "axes.linewidth": 0.6,

@@ -6,7 +6,7 @@ Colour: TypeAlias = tuple[int, int, int]
 
 PAPER: Colour = (255, 255, 255)
 INK: Colour = (28, 36, 50)
-MUTED: Colour = (104, 114, 130)
+MUTED: Colour = (88, 98, 115)
 RULE: Colour = (196, 203, 214)
 GRID: Colour = (238, 241, 245)
 LINE: Colour = (23, 62, 128)  # the first method

@@ -18,6 +18,11 @@ class View:
     panels: bool = False  # in a figure, a panel for each time
     fps: float | None = None
 
+    @property
+    def charted(self) -> bool:
+        """An upright picture has no room beside the curves."""
+        return self.energy and not (self.width and self.height and self.height >= self.width)
+
     def size(self, usual_width: int, usual_height: int) -> tuple[int, int]:
         """Width and height, in the usual proportion unless both were chosen."""
         width = self.width or usual_width
