@@ -65,7 +65,7 @@ def test_defaults_are_those_of_the_scheme():
         return load_case(small(method=method) | {method: table}).settings(method)
 
     assert settings("lagrangian") == {"nodes": 400, "tolerance": 1e-5, "step": None}
-    assert settings("lagrangian", scheme="spectral")["nodes"] == 256
+    assert settings("lagrangian", scheme="spectral")["tolerance"] < 1e-5
     paper = {"scheme": "semi-implicit", "step": 0.01}
     assert settings("lagrangian", **paper)["redistribution"] == 1
     assert settings("lagrangian", **paper, redistribution=False)["redistribution"] is None
@@ -73,6 +73,26 @@ def test_defaults_are_those_of_the_scheme():
     assert settings("levelset")["domain"] is None
     assert settings("levelset", **paper)["domain"] == ((-4, 4), (-3, 3))
     assert settings("levelset", **paper, redistance_every=False)["redistance_every"] is None
+
+
+def test_a_rough_outline_gets_more_nodes_unless_they_are_given():
+    angles = np.linspace(0, 2 * np.pi, 600, endpoint=False)
+    saw = (1 + 0.05 * (-1) ** np.arange(600)) * np.array([np.cos(angles), np.sin(angles)])
+    case = small(curve={"points": saw.T})
+    assert load_case(case).lagrangian.nodes == 40
+    assert 1200 <= load_case(case, {"lagrangian.nodes": None}).lagrangian.nodes <= 6400
+
+
+def test_a_spur_of_no_width_is_dropped_with_a_note():
+    case = load_case(small(curve={"points": [[0, 0], [1, 0], [1, 1], [1, 3], [1, 1], [0, 1]]}))
+    assert case.outlines[0].points.tolist() == [[0, 0], [1, 0], [1, 1], [0, 1]]
+    assert "50% of the length" in case.notes[0]
+
+
+def test_a_title_in_a_code_page_is_doubted(tmp_path):
+    for encoding, notes in (("cp1252", 1), ("utf-16", 0), ("utf-8", 0)):
+        (tmp_path / "a.toml").write_bytes(TEXT.encode(encoding))
+        assert len(load_case(tmp_path / "a.toml").notes) == notes
 
 
 @pytest.mark.parametrize("name", bundled_cases())

@@ -42,6 +42,14 @@ def test_a_circle_that_keeps_growing_is_never_steady(method, end):
     assert reason(wf.run(case)) == "end"
 
 
+@pytest.mark.parametrize("scheme", ["adaptive", "spectral"])
+def test_a_curve_that_starts_at_rest_is_soon_steady(scheme):
+    case = small(curve={"shape": "circle"}, flow__preserve=["area", "length"], time__frames=1)
+    case["time"] |= {"end": 1000, "stop": "steady"}
+    result = wf.run(case | {"lagrangian": {"scheme": scheme, "nodes": 64}})
+    assert (reason(result), result.times[-1] < 1) == ("steady", True)
+
+
 def test_steady_takes_the_figure_eight_to_eulers_elastica():
     case = small(curve={"shape": "lemniscate"}, flow__length_penalty=1, time__end=1e6)
     case["time"]["stop"] = ["steady", "contact"]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from wf.readers.text import decode
 
 # What a line that TOML cannot read may show, and the remedy.
 _SLIPS = {
+    "\N{NO-BREAK SPACE}": "it has a no-break space, as text from a web page may; type a plain one",
+    "^```": "remove the ``` lines around the case",
     r"[“”‘’]": 'use straight quotes, "like these"',
     r'=\s*"[^"]*\\': "write a Windows path with / or in 'single quotes'",
     r"=\s*-?\d+,\d": "write decimals with a point, as in 0.5",
@@ -36,14 +39,23 @@ def load_case(
     if isinstance(source, Mapping):
         return _build(source, overrides or {}, Path.cwd())
     name, path = find_case(source)
-    document = {"title": name} | read_document(path)
+    data = _read(path)
+    document = {"title": name} | _parse(data, path)
     try:
-        return _build(document, overrides or {}, path.absolute().parent)
+        case = _build(document, overrides or {}, path.absolute().parent)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    if not case.title.isascii() and _in_a_code_page(data):
+        doubt = "the file is not UTF-8, and its title is read as Windows-1252; save it as UTF-8"
+        return replace(case, notes=(*case.notes, doubt))
+    return case
 
 
 def read_document(path: Path) -> dict[str, Any]:
+    return _parse(_read(path), path)
+
+
+def _read(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_CASE_BYTES + 1)
@@ -54,6 +66,14 @@ def read_document(path: Path) -> dict[str, Any]:
             f"{path}: a case file may have at most {MAX_CASE_BYTES >> 20} MiB; "
             'put the points in a file of their own, and name it with file = "..."'
         )
+    return data
+
+
+def _in_a_code_page(data: bytes) -> bool:
+    return b"\0" not in data and data.decode(errors="replace").encode() != data
+
+
+def _parse(data: bytes, path: Path) -> dict[str, Any]:
     text = decode(data, str(path))
     try:
         return tomli.loads(text)

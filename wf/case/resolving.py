@@ -4,21 +4,15 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from wf.case.keys import keys_of
 from wf.case.model import Case, TimeTable
-from wf.case.parsing import curve_label
+from wf.case.outlines import outlines_of
 from wf.errors import InputError
 from wf.geometry.box import bounding_box
 from wf.geometry.grid import Domain
 from wf.geometry.orientation import orient
-from wf.geometry.outline import Outline
-from wf.limits import MAX_COORDINATE, MAX_FRAMES, MAX_NODES
-from wf.solvers.levelset.defaults import scheme_defaults
+from wf.limits import MAX_FRAMES, MAX_NODES
 from wf.solvers.schemes import SCHEMES
-
-_FINEST = 1e-11  # a curve's size over its distance from the origin: below it, too few digits
 
 
 def resolve(case: Case, overridden: Collection[str]) -> Case:
@@ -28,17 +22,17 @@ def resolve(case: Case, overridden: Collection[str]) -> Case:
     _ = case.flow.law  # refuses an option that this kind of flow lacks
     for method in case.methods:
         _require_flow(case, method)
-    outlines = tuple(orient(list(_outlines(case))))
-    box = bounding_box(outlines)
-    tables = {m: _resolve_scheme(case, m, box, overridden, notes) for m in case.methods}
-    case = replace(case, time=time, outlines=outlines, notes=tuple(notes), **tables)
+    outlines = tuple(orient(list(outlines_of(case.curves, notes))))
+    case = replace(case, time=time, outlines=outlines)
+    tables = {method: _resolve_scheme(case, method, overridden, notes) for method in case.methods}
+    case = replace(case, notes=tuple(notes), **tables)
     if "lagrangian" in tables and len(outlines) * tables["lagrangian"].nodes > MAX_NODES:
         raise InputError(
             f"lagrangian.nodes on {len(outlines)} curves comes to more than the limit of "
             f"{MAX_NODES:,} nodes; lower it"
         )
     if "levelset" in tables and case.levelset.domain:
-        _require_inside(box, case.levelset.domain)
+        _require_inside(bounding_box(outlines), case.levelset.domain)
     return case
 
 
@@ -71,29 +65,7 @@ def _require_flow(case: Case, method: str) -> None:
         )
 
 
-def _outlines(case: Case) -> Iterator[Outline]:
-    for index, curve in enumerate(case.curves):
-        label = curve_label(index, len(case.curves))
-        try:
-            with np.errstate(all="ignore"):  # an overflow shows in the box
-                outlines = curve.outlines()
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from None
-        for outline in outlines:
-            box = np.array(bounding_box([outline]))
-            if not (reach := np.abs(box).max()) <= MAX_COORDINATE:
-                raise InputError(f"{label} reaches past {MAX_COORDINATE:g}; scale it down")
-            if (size := np.ptp(box, axis=1).max()) < max(1 / MAX_COORDINATE, _FINEST * reach):
-                raise InputError(
-                    f"{label} is too small to compute with: {size:g} across, at {reach:g} from "
-                    "the origin; scale it up, or give it center = [0, 0]"
-                )
-        yield from outlines
-
-
-def _resolve_scheme(
-    case: Case, method: str, box: Domain, overridden: Collection[str], notes: list[str]
-) -> Any:
+def _resolve_scheme(case: Case, method: str, overridden: Collection[str], notes: list[str]) -> Any:
     table = getattr(case, method)
     scheme, chosen = SCHEMES[method][table.scheme], f'{method}.scheme = "{table.scheme}"'
     given = {name: value for name in keys_of(table) if (value := getattr(table, name)) is not None}
@@ -106,10 +78,7 @@ def _resolve_scheme(
         del given[name]
     if scheme.needs_step and "step" not in given:
         raise InputError(f"{method}.step is missing: {chosen} needs a fixed time step")
-    defaults = dict(scheme.settings)
-    if method == "levelset" and scheme.from_paper:
-        defaults |= scheme_defaults(table.scheme, box, table.cells, table.domain)
-    return type(table)(**defaults | given)
+    return type(table)(**scheme.completed(given, case.outlines))
 
 
 def _require_inside(box: Domain, domain: Domain) -> None:

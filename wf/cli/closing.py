@@ -29,7 +29,7 @@ def run_lines(task: Task, manifest: Manifest) -> Iterator[str]:
     yield f"{printable(manifest['title'] or task.name)}: {manifest['status']}"
     for method, entry in manifest["methods"].items():
         yield f"  {method} ({entry['scheme']}) {_ending(entry)}"
-        if "final" in entry:
+        if entry["reason"] and entry["frames"] > 1:
             changes = [
                 f"{name} {entry['initial'][name]:.6g} -> {entry['final'][name]:.6g}"
                 for name in ("energy", "length", "area")

@@ -99,7 +99,7 @@ class Loop:
         self._watch.before_step()
         start = perf_counter()
         try:
-            advance = self._solver.advance(until)
+            advance = self._solver.advance(min(until, self._watch.horizon))
         finally:
             record.solver_seconds += perf_counter() - start
         self._measured, self._dt = None, float(advance.dt)

@@ -1,5 +1,6 @@
 """What is looked for after each step: a first crossing, and the conditions of `time.stop`."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -42,6 +43,11 @@ class Watch:
             remark = "; only a new contact will stop the run" * ("contact" in self._stops)
             events.append(Event("contact", 0.0, f"{crossing} from the start{remark}"))
         return Finding(events, "round" if "round" in self._stops and all_round(curves) else None)
+
+    @property
+    def horizon(self) -> float:
+        """A curve at rest would reach any time in one step, and never be seen to be steady."""
+        return 2 * self._steadiness.due if "steady" in self._stops else math.inf
 
     def before_step(self) -> None:
         if self._contact.watching or "round" in self._stops:

@@ -1,26 +1,51 @@
 """Every scheme, by method and name. A scheme's module is imported only when it is used."""
 
 import importlib
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from wf.geometry.box import bounding_box
 from wf.geometry.outline import Outline
 from wf.solvers.flows import KINDS
 from wf.solvers.flows.law import Flow
 from wf.solvers.flows.options import FlowOptions
+from wf.solvers.levelset.defaults import scheme_defaults
 from wf.solvers.protocol import Solver
+
+Settings = Mapping[str, Any]
+# From the curves and the settings that a case gives, the defaults that depend on them.
+Fit = Callable[[Sequence[Outline], Settings], Settings]
+
+_MOST_DEFAULT_NODES = 6400  # on a curve
+_MOST_DEFAULT_TOTAL = 200_000
+
+
+def _nodes_by_roughness(outlines: Sequence[Outline], settings: Settings) -> Settings:
+    from wf.geometry.sampling import nodes_for_corners
+
+    most = min(_MOST_DEFAULT_NODES, _MOST_DEFAULT_TOTAL // len(outlines))
+    return {"nodes": max(settings["nodes"], min(most, max(map(nodes_for_corners, outlines))))}
+
+
+def _papers_grid(outlines: Sequence[Outline], settings: Settings) -> Settings:
+    box = bounding_box(outlines)
+    return scheme_defaults(settings["scheme"], box, settings["cells"], settings["domain"])
 
 
 class Scheme(NamedTuple):
     solver: str  # its class, below wf.solvers
-    settings: Mapping[str, object]  # its keys, with the defaults that hold for any curve
+    settings: Settings  # its keys, with the defaults that hold for any curve
     needs_step: bool = False
     from_paper: bool = False  # the paper's schemes know plain Willmore flow alone
     preserves_length: bool = True
+    fit: Fit | None = None
 
-    def build(
-        self, outlines: Sequence[Outline], flow: Flow, settings: Mapping[str, object]
-    ) -> Solver:
+    def completed(self, given: Settings, outlines: Sequence[Outline]) -> Settings:
+        """The given settings, and the defaults of the rest."""
+        settings = {**self.settings, **given}
+        return {**settings, **(self.fit(outlines, settings) if self.fit else {}), **given}
+
+    def build(self, outlines: Sequence[Outline], flow: Flow, settings: Settings) -> Solver:
         module, _, name = f"wf.solvers.{self.solver}".rpartition(".")
         return getattr(importlib.import_module(module), name)(list(outlines), flow, **settings)
 
@@ -38,7 +63,9 @@ _GRID_KEYS = ("cells", "domain", "step", "epsilon", "redistance_every")
 SCHEMES: dict[str, dict[str, Scheme]] = {
     "lagrangian": {
         "adaptive": Scheme(
-            "lagrangian.adaptive.Adaptive", {"nodes": 400, "tolerance": 1e-5, "step": None}
+            "lagrangian.adaptive.Adaptive",
+            {"nodes": 400, "tolerance": 1e-5, "step": None},
+            fit=_nodes_by_roughness,
         ),
         "semi-implicit": Scheme(
             "lagrangian.semi_implicit.SemiImplicit",
@@ -56,16 +83,17 @@ SCHEMES: dict[str, dict[str, Scheme]] = {
             {"cells": 200, "domain": None, "tolerance": 1e-5, "step": None},
             preserves_length=False,
         ),
-        # The defaults of these two scale with the curves: see levelset/defaults.py.
         "semi-implicit": Scheme(
             "levelset.semi_implicit.SemiImplicit",
             dict.fromkeys([*_GRID_KEYS, "solver"]),
+            fit=_papers_grid,
             needs_step=True,
             from_paper=True,
         ),
         "explicit": Scheme(
             "levelset.explicit.Explicit",
             dict.fromkeys([*_GRID_KEYS, "tolerance", "profile_width"]),
+            fit=_papers_grid,
             from_paper=True,
         ),
     },
