@@ -29,6 +29,7 @@ _REMEDY = 'lower lagrangian.step, raise lagrangian.nodes, or use scheme = "adapt
 
 def starting_state(points: Points) -> Floats:
     """Rows x, y, r and k. An edge's curvature is the mean turn at its ends over its length."""
+    points = np.roll(points, -1, axis=0)  # the first point is the paper's x_0, and so its x_n
     lengths, angles = np.roll(edge_lengths(points), 1), vertex_angles(points)
     return np.array([*points.T, lengths, (np.roll(angles, 1) + angles) / (2 * lengths)])
 
@@ -91,7 +92,7 @@ class SemiImplicit:
 
     def curves(self) -> list[Curve]:
         return [
-            measure_polygon(np.ascontiguousarray(state[:2].T + origin))
+            measure_polygon(np.ascontiguousarray(np.roll(state[:2].T, 1, axis=0) + origin))
             for state, origin in zip(self._carried, self._origins, strict=True)
         ]
 

@@ -58,7 +58,8 @@ class SpectralBody:
         scale = flow.bending * now.energy + (flow.pull + flow.diffusion) * now.length
         change = (flow.objective([curve]) - flow.objective([now])) / scale
         self.moves, self._proposed = change < -_REAL_FALL, (state, curve)
-        return error / self.size if change <= _ROUND_OFF_RISE + self.tail**2 else np.inf
+        noise = _ROUND_OFF_RISE + min(self.tail, _COARSE_TAIL) ** 2
+        return error / self.size if change <= noise else np.inf
 
     def accept(self) -> None:
         if self.moves:
@@ -84,7 +85,7 @@ class SpectralBody:
             if first and self._flow.preserve_area:
                 reach = ((z - state[CENTROID]).conj() * tangents).real / curve.length
                 square = curve.length**2
-                rows.append(((curve.area - first.area) / square, -reach, 2 * curve.area / square))
+                rows.append(((curve.area - first.area) / square, reach, 2 * curve.area / square))
             off, by_angle, by_length = (np.array(column) for column in zip(*rows, strict=True))
             if not np.abs(off).max() > _PROJECTION_TOLERANCE:
                 return curve if np.isfinite(curve.energy) else None

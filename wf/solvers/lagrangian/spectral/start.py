@@ -5,14 +5,22 @@ import numpy as np
 from wf.errors import InputError
 from wf.geometry.arclength import ArcLength
 from wf.geometry.curve import measure_polygon
-from wf.geometry.fourier import Complexes, as_complex, derivative_factors, integral_factors
+from wf.geometry.fourier import (
+    Complexes,
+    as_complex,
+    as_points,
+    derivative_factors,
+    integral_factors,
+    measure_fourier,
+)
 from wf.geometry.outline import Outline
 from wf.geometry.repair import without_whiskers
-from wf.solvers.lagrangian.spectral.angle_form import AngleForm
+from wf.solvers.lagrangian.spectral.angle_form import ANGLE, LENGTH, AngleForm
 
 _OVERSAMPLING = 16
 _LEAST_SAMPLES = 8192
-_LARGEST_TAIL = 5e-3  # radians
+_LARGEST_TAIL = 1e-2  # radians
+_LARGEST_MISMATCH = 1e-4  # between the energy of θ and that of the points, relative
 
 
 def starting_state(outline: Outline, nodes: int) -> tuple[AngleForm, Complexes, float]:
@@ -31,20 +39,33 @@ def starting_state(outline: Outline, nodes: int) -> tuple[AngleForm, Complexes, 
         turning = measure_polygon(curve.outline.points).turning
     form = AngleForm(nodes, turning)
     spectrum, modes = np.fft.fft(as_complex(samples)), np.fft.fftfreq(count, 1 / count)
-    cutoffs = [nodes / 2 ** (halvings / 2) for halvings in range(1, 2 * nodes.bit_length())]
-    for cutoff in ([np.inf] if outline.trace else []) + [c for c in cutoffs if c >= 2]:
+    cutoffs = list(nodes / np.sqrt(2) ** np.arange(1, 2 * np.log2(nodes)))
+    for cutoff in [np.inf, *cutoffs] if outline.trace else cutoffs:
         smooth = spectrum * np.exp(-np.minimum((modes / cutoff) ** 8, 600))
-        state = _angle_state(smooth, form)
-        if state is not None and form.tail(state) <= _LARGEST_TAIL:
-            return form, state, float(np.abs(np.fft.ifft(smooth - spectrum)).max())
+        if (found := _angle_state(smooth, form)) is None:
+            continue
+        state, cut = found
+        if form.tail(state) <= _LARGEST_TAIL and (cutoff == np.inf or _is_faithful(state, form)):
+            return form, state, cut + float(np.abs(np.fft.ifft(smooth - spectrum)).max())
     raise InputError(
         f"{nodes} nodes are too few for the spectral scheme to follow this curve; raise "
         'lagrangian.nodes, or use scheme = "adaptive", which starts from corners and cusps'
     )
 
 
-def _angle_state(spectrum: Complexes, form: AngleForm) -> Complexes | None:
-    """None if the curve with this spectrum has a cusp, or the wrong turning number."""
+def _is_faithful(state: Complexes, form: AngleForm) -> bool:
+    """Whether the points show the energy that the angle has, and so will fall with it."""
+    waves = np.abs(state[ANGLE]) * np.arange(form.nodes // 2 + 1)
+    energy = 2 * np.pi**2 * (form.turning**2 + 2 * waves @ waves) / state[LENGTH].real
+    written = measure_fourier(as_points(form.trace(state)[1])).energy
+    return abs(written / energy - 1) <= _LARGEST_MISMATCH
+
+
+def _angle_state(spectrum: Complexes, form: AngleForm) -> tuple[Complexes, float] | None:
+    """The state for the curve with this spectrum, and how far its nodes lie from that curve.
+
+    None if the curve has a cusp, or the wrong turning number.
+    """
     count = len(spectrum)
     d = derivative_factors(count)
     z, velocity, acceleration = np.fft.ifft([spectrum, d * spectrum, d * d * spectrum])
@@ -66,4 +87,6 @@ def _angle_state(spectrum: Complexes, form: AngleForm) -> Complexes | None:
     t = (even - arc[i]) / width
     bow = (1 - t) * (width * slope[i] - rise) - t * (width * slope[i + 1] - rise)
     periodic = angle[i] + t * rise + t * (1 - t) * bow - 2 * np.pi * form.turning * even
-    return np.append(form.coefficients(periodic), [length, z @ speed / speed.sum()])
+    state = np.append(form.coefficients(periodic), [length, z @ speed / speed.sum()])
+    wanted = np.interp(even[::2], arc, np.append(z, z[0]))
+    return state, float(np.abs(form.trace(state)[1] - wanted).max())

@@ -1,0 +1,132 @@
+"""The Lagrangian schemes against the reference solutions, and on real outlines."""
+
+import numpy as np
+import pytest
+from support.lagrangian import WILLMORE, final_curve, follow
+from support.references import (
+    REFERENCE,
+    TIMES,
+    real_outline,
+    reference_curve,
+    reference_values,
+)
+
+import wf
+from wf.errors import NumericalError
+from wf.geometry import shapes
+from wf.geometry.distance import separation
+from wf.geometry.outline import Outline
+from wf.readers import read_curves
+from wf.solvers.flows.law import Flow
+from wf.solvers.lagrangian.adaptive import Adaptive
+from wf.solvers.lagrangian.semi_implicit import SemiImplicit
+from wf.solvers.lagrangian.spectral import Spectral
+
+CURVES = {
+    "ellipse": {"shape": "ellipse"},
+    "clover": {"shape": "clover"},
+    "square": {"shape": "square"},
+    "rounded-astroid": {"file": str(REFERENCE / "rounded-astroid-t0.csv")},
+}
+REAL = ["cell.csv", "horse.csv", "iceland.csv", "letter-s.csv"]
+
+
+def frames_at_reference_times(shape, **lagrangian):
+    time = {"end": TIMES[shape][-1], "frames": 1, "at": TIMES[shape][:-1]}
+    result = wf.run({"curve": CURVES[shape], "time": time, "lagrangian": lagrangian})
+    assert result.times.tolist() == [0, *TIMES[shape]]
+    return result
+
+
+def largest_error(shape, **lagrangian):
+    result = frames_at_reference_times(shape, **lagrangian)
+    return max(
+        separation(result.curves[frame], [reference_curve(shape, time)]).hausdorff
+        for frame, time in enumerate(TIMES[shape], start=1)
+    )
+
+
+@pytest.mark.parametrize("shape", CURVES)
+def test_defaults_match_the_references(shape):
+    assert largest_error(shape) < 1e-3
+
+
+@pytest.mark.parametrize("shape", ["ellipse", "clover", "rounded-astroid"])
+def test_finer_settings_match_the_smooth_references_closely(shape):
+    assert largest_error(shape, nodes=2048, tolerance=1e-7) < 2e-5
+
+
+@pytest.mark.parametrize("shape", ["ellipse", "clover"])
+def test_spectral_matches_the_reference_values(shape):
+    frames = frames_at_reference_times(shape, scheme="spectral").frames
+    for frame, time in enumerate(TIMES[shape], start=1):
+        for name in ("energy", "length", "area"):
+            expected = reference_values(shape, time)[name]
+            assert frames[name][frame] == pytest.approx(expected, rel=0, abs=1e-8)
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_a_real_outline_runs_by_default(name):
+    side = np.ptp(read_curves(real_outline(name))[0], axis=0).max()
+    result = wf.run({"curve": {"file": str(real_outline(name))}, "time": {"end": 1e-4 * side**4}})
+    assert result.times[-1] == 1e-4 * side**4
+    assert np.diff(result.history["energy"]).max() < 0
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_the_papers_scheme_says_when_it_loses_a_real_outline(name):
+    (points,) = read_curves(real_outline(name))
+    end = 1e-4 * np.ptp(points, axis=0).max() ** 4
+    solver = SemiImplicit([Outline(points)], WILLMORE, nodes=100, step=end / 1e3, redistribution=1)
+    with pytest.raises(NumericalError, match=r"paper's scheme failed.*adaptive"):
+        final_curve(solver, end)
+    assert np.isfinite(solver.curves()[0].points).all()
+
+
+def test_the_papers_scheme_warns_of_drift_and_then_fails():
+    def solver(step):
+        return SemiImplicit([shapes.astroid(1)], WILLMORE, nodes=100, step=step, redistribution=1)
+
+    (warning,) = follow(solver(1e-7), 1e-4)[1]
+    assert "drifted" in warning.message
+    with pytest.raises(NumericalError, match="drifted"):
+        final_curve(solver(1e-5), 1e-3)
+
+
+def test_a_cusp_converges_as_nodes_are_added():
+    energies = [
+        final_curve(Adaptive([shapes.astroid(1)], WILLMORE, nodes=n, tolerance=1e-5), 0.005).energy
+        for n in (400, 1600, 6400)
+    ]
+    assert abs(energies[2] - energies[1]) < min(0.01 * energies[2], (energies[1] - energies[0]) / 4)
+
+
+def test_an_equilibrium_neither_spins_nor_wears_out_its_mesh():
+    corners = np.array([[0, 0], [3, 0.2], [2.5, 1], [0.3, 0.8]])
+    flow = Flow(bending=1, preserve_length=True, preserve_area=True)
+    solver = Adaptive([Outline(corners)], flow, nodes=200, tolerance=1e-5)
+    settled = final_curve(solver, 10)
+    assert separation([final_curve(solver, 1e9).points], [settled.points]).hausdorff < 1e-4
+    assert solver.steps < 500
+
+
+def test_a_fixed_step_that_is_too_long_is_an_error():
+    solver = Adaptive([shapes.astroid(1)], WILLMORE, nodes=200, tolerance=1e-5, step=1e-3)
+    with pytest.raises(NumericalError, match=r"lower lagrangian\.step"):
+        final_curve(solver, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("outline", "nodes", "warns"),
+    [
+        (shapes.clover(0.5), 16, True),
+        (shapes.clover(0.5), 128, True),
+        (shapes.clover(0.5), 512, False),
+        (shapes.square(2), 256, True),
+    ],
+)
+def test_spectral_warns_when_its_resolution_is_too_low(outline, nodes, warns):
+    curves, events = follow(Spectral([outline], WILLMORE, nodes=nodes, tolerance=1e-7), 1e-3)
+    assert any("resolution is too low" in event.message for event in events) == warns
+    edges = np.hypot(*(np.roll(curves[-1].points, -1, axis=0) - curves[-1].points).T)
+    assert edges[-1] == pytest.approx(edges[-2], rel=0.2)  # closed: the last edge is like any other
