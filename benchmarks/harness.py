@@ -1,10 +1,15 @@
 """What a benchmark reports, and how it keeps time."""
 
 import importlib
+import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
+
+TESTS = Path(__file__).parents[1] / "tests"
+OUT = Path("out", "benchmarks")
 
 
 class Ratio(NamedTuple):
@@ -29,6 +34,13 @@ def peer(module: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise MissingPeerError(f'{module} is absent: pip install ".[peers]"') from error
+
+
+def plain(module: str) -> ModuleType:
+    """A NumPy version of a kernel: the very one that the tests check the kernel against."""
+    if str(TESTS) not in sys.path:
+        sys.path.append(str(TESTS))
+    return importlib.import_module(f"support.{module}")
 
 
 def best_seconds(work: Callable[[], object], budget: float = 0.5, at_least: int = 3) -> float:

@@ -106,7 +106,7 @@ def test_edge_weights_agree_with_a_search_over_all_pairs(seed, n):
     edges, angles = plain.edges_and_angles(points)
     total = edges.sum()
     own = np.maximum(
-        0.25 * total / n, 1 / np.hypot(angles / plain.duals(points), 2 * np.pi / total)
+        0.25 * total / n, 1 / np.hypot(angles / plain.duals(points), 4 * np.pi / total)
     )
     arc = np.cumsum(edges) - edges
     apart = np.abs(arc - arc[:, None])

@@ -12,11 +12,23 @@ cdef struct Law:
 cdef class PolygonStepper:
     cdef readonly Py_ssize_t capacity
     cdef Law law
-    cdef double held_tension, last_tension  # the length's multiplier: in use, and as last found
+    cdef double tension  # the multiplier of the length in the last `move`
+    cdef double rate  # the 1/τ in `bands`
+    cdef double[::1] duals
     cdef double[:, ::1] bands, sides, solutions, work, normals, trial, error
 
-    # Assemble and solve the linearly implicit system, leaving `solutions` and `normals`.
-    cdef bint linearise(self, const double[:, ::1] points, Py_ssize_t n, double tau) noexcept nogil
+    # Assemble the system at these points, with a further tension that the multiplier takes back.
+    cdef void linearise(
+        self, const double[:, ::1] points, Py_ssize_t n, double tension
+    ) noexcept nogil
+
+    # Solve it for a step of `tau`, into `solutions`.
+    cdef bint solve(self, Py_ssize_t n, double tau) noexcept nogil
+
+    # An Euler step from the points last linearised.
+    cdef bint move(
+        self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
+    ) noexcept nogil
 
     # One linearly implicit Euler step: first order, and strongly damping. `moved` may be `points`.
     cdef bint euler(

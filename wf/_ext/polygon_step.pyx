@@ -25,19 +25,19 @@ cdef int NEWTON_LIMIT = 12
 cdef double PROJECTION_TOLERANCE = 1e-14
 
 
-cdef struct Equations:  # one tile's rows of the system
+cdef struct Equations:  # one tile's rows of H and the force
     double bands[5][SPAN]
     double force[SPAN]
 
 
-cdef cloned_void assemble(const Tile* tile, Law law, double tau, Equations* out) noexcept nogil:
+cdef cloned_void assemble(const Tile* tile, Law law, Equations* out) noexcept nogil:
     cdef Equations rows  # local, so that the compiler sees no overlap with the tile
     cdef double weight[SPAN]  # d(curvature)/dφ
     cdef double gain[SPAN]  # the factor of D(curvature) in the force
     cdef double mobility[SPAN]
     cdef double potential[SPAN]
     cdef double taut[SPAN]  # the tension of an edge
-    cdef double behind, ahead, k, before, here, after, left, right, tension, spring, rate = 1 / tau
+    cdef double behind, ahead, k, before, here, after, left, right, tension, spring
     cdef int j, d, begin = HALO, end = HALO + tile.size
     for j in range(begin - 1, end + 1):
         weight[j] = tile.per_dual[j]
@@ -78,7 +78,7 @@ cdef cloned_void assemble(const Tile* tile, Law law, double tau, Equations* out)
         right = (here + tile.cos[j] * taut[j]) * ahead
         rows.bands[0][j] = tile.cos[j - 2] * before * tile.per_edge[j - 2]
         rows.bands[1][j] = -tile.cos[j - 1] * (before * (tile.per_edge[j - 2] + behind) + left)
-        rows.bands[2][j] = tile.dual[j] * (rate + spring) + tile.cos[j] * (
+        rows.bands[2][j] = tile.dual[j] * spring + tile.cos[j] * (
             before * behind + left + right + after * ahead
         )
         rows.bands[3][j] = -tile.cos[j + 1] * (after * (tile.per_edge[j + 1] + ahead) + right)
@@ -104,7 +104,7 @@ cdef void multipliers(
     const double[:, ::1] gradients, const double[:, ::1] responses, Py_ssize_t n, int count,
     double* values,
 ) noexcept nogil:
-    """Turn wanted falls of the constraints into the μ for which Σ μ_k·responses[1 + k] does it."""
+    """Turn wanted falls of the constraints into the μ that weigh responses[1:] to give them."""
     cdef double a = dot(gradients, 1, responses, 1, n), b, c, d
     if count == 1:
         values[0] /= a
@@ -157,65 +157,90 @@ cdef class PolygonStepper:
         self.sides = np.empty((count, capacity))  # the force, then −dL/dδ and −dA/dδ if preserved
         self.solutions = np.empty((count, capacity))
         self.work = np.empty((WORK_ROWS, capacity))
-        self.normals = np.empty((2, capacity))
+        self.normals, self.duals = np.empty((2, capacity)), np.empty(capacity)
         self.trial = np.empty((capacity, 2))
         self.error = np.empty((capacity, 2))
 
-    cdef bint linearise(self, const double[:, ::1] points, Py_ssize_t n, double tau) noexcept nogil:
+    cdef void linearise(
+        self, const double[:, ::1] points, Py_ssize_t n, double tension
+    ) noexcept nogil:
         cdef Tile tile
         cdef Equations rows
         cdef Py_ssize_t part, start
         cdef int j, d, count = self.sides.shape[0]
         cdef Law law = self.law
-        law.pull += self.held_tension
+        law.pull += tension
+        self.rate = 0
         for part in range((n + TILE - 1) // TILE):
             start = part * TILE
             survey(points, n, start, &tile)
-            assemble(&tile, law, tau, &rows)
+            assemble(&tile, law, &rows)
             for d in range(5):
                 store(rows.bands[d], tile.size, self.bands, d, start)
             store(rows.force, tile.size, self.sides, 0, start)
             store(tile.normal_x, tile.size, self.normals, 0, start)
             store(tile.normal_y, tile.size, self.normals, 1, start)
+            for j in range(tile.size):
+                self.duals[start + j] = tile.dual[HALO + j]
             if self.law.preserve_length:
                 for j in range(tile.size):
                     self.sides[1, start + j] = 2 * tile.sin[HALO + j]
             if self.law.preserve_area:
                 for j in range(tile.size):
                     self.sides[count - 1, start + j] = tile.cos[HALO + j] * tile.dual[HALO + j]
-        return solve_ring(self.bands, self.sides, self.solutions, self.work, n, count)
 
-    cdef bint euler(
+    cdef bint solve(self, Py_ssize_t n, double tau) noexcept nogil:
+        cdef double more = 1 / tau - self.rate
+        cdef Py_ssize_t i
+        for i in range(n):
+            self.bands[2, i] += more * self.duals[i]
+        self.rate = 1 / tau
+        return solve_ring(self.bands, self.sides, self.solutions, self.work, n, self.sides.shape[0])
+
+    cdef bint move(
         self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
     ) noexcept nogil:
         cdef double factors[2]
         cdef int k, count = self.sides.shape[0] - 1
-        if not self.linearise(points, n, tau):
+        if not self.solve(n, tau):
             return False
         for k in range(count):
             factors[k] = -dot(self.sides, 1 + k, self.solutions, 0, n)
         if count:
             multipliers(self.sides, self.solutions, n, count, factors)
-            self.last_tension = factors[0]
+            self.tension = factors[0]
         shift(points, self.normals, self.solutions, n, count, factors, moved)
         return True
+
+    cdef bint euler(
+        self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
+    ) noexcept nogil:
+        self.linearise(points, n, 0)
+        return self.move(points, n, tau, moved)
 
     cdef bint euler_sequences(
         self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
     ) noexcept nogil:
         # The tension that holds the length belongs in H, or long steps would be unstable.
+        cdef double tension = 0
+        cdef int _later
         if self.law.preserve_length and self.euler(points, n, tau / 3, moved):
-            self.held_tension = self.last_tension
-        cdef bint solved = (
-            self.euler(points, n, tau, self.error)
-            and self.euler(points, n, tau / 2, self.trial)
-            and self.euler(self.trial, n, tau / 2, self.trial)
-            and self.euler(points, n, tau / 3, moved)
-            and self.euler(moved, n, tau / 3, moved)
-            and self.euler(moved, n, tau / 3, moved)
-        )
-        self.held_tension = 0
-        return solved
+            tension = self.tension
+        self.linearise(points, n, tension)
+        if not (
+            self.move(points, n, tau, self.error)
+            and self.move(points, n, tau / 2, self.trial)
+            and self.move(points, n, tau / 3, moved)
+        ):
+            return False
+        self.linearise(self.trial, n, tension)
+        if not self.move(self.trial, n, tau / 2, self.trial):
+            return False
+        for _later in range(2):
+            self.linearise(moved, n, tension)
+            if not self.move(moved, n, tau / 3, moved):
+                return False
+        return True
 
     cdef double step(
         self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
@@ -257,7 +282,8 @@ cdef class PolygonStepper:
                 return True
             if not self.law.preserve_length:
                 excess[0] = excess[1]
-            if not self.linearise(points, n, tau):
+            self.linearise(points, n, 0)
+            if not self.solve(n, tau):
                 return False
             multipliers(self.sides, self.solutions, n, count, excess)
             for i in range(n):

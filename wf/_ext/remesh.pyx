@@ -1,7 +1,7 @@
 """Where a polygon's nodes should be, and moving them there.
 
 Edges are kept proportional to the feature size: the radius of curvature, capped by that of a
-circle of the same length, and allowed to grow only gradually away from a tight bend. Its floor is a
+circle of half the length, and allowed to grow only gradually away from a tight bend. Its floor is a
 part of the mean edge, so that a true corner draws edges of order 1/n², and not all the nodes.
 """
 
@@ -26,7 +26,7 @@ cdef double weigh_edges(
     const double[:, ::1] points, Py_ssize_t n, const double[::1] curvature, Measures measures,
     double[::1] weights,
 ) noexcept nogil:
-    cdef double round_curvature = 2 * M_PI / measures.length
+    cdef double round_curvature = 4 * M_PI / measures.length
     cdef double floor = FLOOR * measures.length / n
     cdef double size, first, least = INFINITY, most = 0
     cdef Py_ssize_t i, ahead, _count, tightest = 0

@@ -8,7 +8,7 @@ from wf.errors import InputError
 from wf.geometry.arclength import ArcLength, turning_angles, vertex_angles
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.outline import Outline
-from wf.geometry.repair import simplified, stays_simple, without_whiskers
+from wf.geometry.repair import simplified, stays_simple
 
 Weigh = Callable[[Points], Floats]
 
@@ -32,7 +32,7 @@ def sample(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Points:
     """
     if outline.trace:
         return _place(ArcLength(outline), nodes, weigh)
-    vertices = without_whiskers(outline.points)
+    vertices = outline.points
     if len(vertices) == nodes:
         return vertices.copy()
     points = _place(ArcLength(Outline(vertices)), nodes, weigh)

@@ -18,6 +18,9 @@ from wf.solvers.lagrangian.placement import centred
 
 # The corners of the start are round once the flow has acted over this many mean edges.
 _ROUNDING_EDGES = 4
+# Past this, in (mean edge)⁴, the mass term is lost in the rounding of the bending matrix.
+_LONGEST_STEP = 1e13
+_TOO_MANY_NODES = 100_000
 _NEEDLE = 2.8  # radians at one node: such a tip swells into a loop whose size the nodes decide
 
 
@@ -45,6 +48,12 @@ class Adaptive(ControlledSolver):
 
     def _starting_warning(self, index: int) -> str | None:
         wanted = self._wanted_nodes[index]
+        if self._nodes > _TOO_MANY_NODES and self._flow.order == 4:
+            longest = _LONGEST_STEP * self._polygons[index].mean_edge ** 4
+            return (
+                f"with {self._nodes} nodes, round-off holds the steps below about {longest:.0e}; if "
+                f"time.end is far beyond that, lower lagrangian.nodes to {_TOO_MANY_NODES}"
+            )
         if self._nodes >= wanted / 2 and self._polygons[index].sharpest < _NEEDLE:
             return None
         return (

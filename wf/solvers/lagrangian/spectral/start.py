@@ -14,7 +14,6 @@ from wf.geometry.fourier import (
     measure_fourier,
 )
 from wf.geometry.outline import Outline
-from wf.geometry.repair import without_whiskers
 from wf.solvers.lagrangian.spectral.angle_form import ANGLE, LENGTH, AngleForm
 
 _OVERSAMPLING = 16
@@ -34,9 +33,9 @@ def starting_state(outline: Outline, nodes: int) -> tuple[AngleForm, Complexes, 
         samples = outline.trace(np.arange(count) / count)
         turning = measure_polygon(samples).turning
     else:
-        curve = ArcLength(Outline(without_whiskers(outline.points)))
+        curve = ArcLength(outline)
         samples = curve.points_at(np.arange(count) * (curve.total / count))
-        turning = measure_polygon(curve.outline.points).turning
+        turning = measure_polygon(outline.points).turning
     form = AngleForm(nodes, turning)
     spectrum, modes = np.fft.fft(as_complex(samples)), np.fft.fftfreq(count, 1 / count)
     cutoffs = list(nodes / np.sqrt(2) ** np.arange(1, 2 * np.log2(nodes)))

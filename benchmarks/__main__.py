@@ -1,0 +1,52 @@
+"""Run the benchmarks named on the command line, or all of them, and print every ratio."""
+
+import argparse
+import importlib
+import sys
+
+from benchmarks.harness import OUT, MissingPeerError, Ratio
+
+TOPICS = (
+    "lagrangian",
+    "evolver",
+    "paper_levelset",
+    "band",
+    "reading",
+    "pictures",
+    "process",
+    "accuracy",
+)
+
+
+def describe(ratio: Ratio) -> str:
+    bounds = [("≥", ratio.at_least), ("≤", ratio.at_most)]
+    target = " ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound is not None)
+    figure = f"{ratio.value:.0f}" if ratio.value >= 100 else f"{ratio.value:.3g}"
+    detail = f"  ({ratio.detail})" if ratio.detail else ""
+    return f"{figure:>8} {target:<7} {'MISSED' if ratio.missed else '':<6} {ratio.what}{detail}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=f"Exits 1 if a target is missed. `accuracy` draws its plot in {OUT}.",
+    )
+    parser.add_argument("topics", nargs="*", metavar="TOPIC", help=", ".join(TOPICS))
+    topics = parser.parse_args().topics or TOPICS
+    if unknown := sorted(set(topics) - set(TOPICS)):
+        parser.error(f"no benchmark is called {unknown[0]}; there are {', '.join(TOPICS)}")
+    missed = 0
+    for topic in topics:
+        print(f"\n{topic}", flush=True)
+        try:
+            for ratio in importlib.import_module(f"benchmarks.{topic}").measure():
+                print(describe(ratio), flush=True)
+                missed += ratio.missed
+        except MissingPeerError as reason:
+            print(f"    skipped from here on: {reason}", flush=True)
+    print(f"\nTargets missed: {missed}")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,114 @@
+"""The Lagrangian kernels against SciPy, pentapy and NumPy, and their cost as curves grow."""
+
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.harness import Ratio, best_seconds, peer, plain
+from benchmarks.problems import WILLMORE, reference, run_to
+from wf._ext import cyclic
+from wf._ext.paper_curve import PaperStepper
+from wf.geometry import shapes
+from wf.geometry.arrays import Floats
+from wf.geometry.distance import separation
+from wf.geometry.sampling import sample
+from wf.solvers.lagrangian.adaptive import Adaptive
+from wf.solvers.lagrangian.semi_implicit import SemiImplicit, starting_state
+from wf.solvers.schemes import SCHEMES
+
+_SIZES = (1_000, 10_000, 100_000, 1_000_000)
+
+
+def measure() -> Iterator[Ratio]:
+    yield from _against_scipy()
+    yield _paper_step()
+    yield from _square()
+    yield from _spectral()
+    yield from _scaling()
+    yield from _against_pentapy()
+
+
+def _system(n: int) -> tuple[Floats, Floats]:
+    """As stiff as a step of 1e4·h⁴ makes it."""
+    bands = np.repeat(np.array([[1], [-4], [6 + 1e-4], [-4], [1]]), n, axis=1)
+    return bands, np.random.default_rng(n).normal(size=(1, n))
+
+
+def _per_unknown(first: float, second: float, n: int) -> str:
+    return f"{1e9 * first / n:.1f} ns / {1e9 * second / n:.1f} ns an unknown"
+
+
+def _against_scipy() -> Iterator[Ratio]:
+    for n in _SIZES:
+        system = _system(n)
+        theirs = best_seconds(partial(plain("cyclic").woodbury_solve, *system))
+        ours = best_seconds(partial(cyclic.solve, *system))
+        what = f"solve_banded with Woodbury / cyclic solve, n = {n}"
+        yield Ratio(what, theirs / ours, _per_unknown(theirs, ours, n), at_least=10)
+
+
+def _against_pentapy() -> Iterator[Ratio]:
+    for n in _SIZES:
+        bands, sides = _system(n)
+        theirs = best_seconds(partial(peer("pentapy").solve, bands, sides[0], is_flat=True))
+        ours = best_seconds(partial(cyclic.solve, bands, sides))
+        what = f"cyclic solve / pentapy's non-cyclic one, n = {n}"
+        yield Ratio(what, ours / theirs, _per_unknown(ours, theirs, n), at_most=1.2)
+
+
+def _paper_step() -> Ratio:
+    state, stepper = starting_state(sample(shapes.ellipse((2, 1)), 100)), PaperStepper(100, 1.0)
+    theirs = best_seconds(lambda: plain("paper_curve").paper_step(state, 1e-6, 1.0))
+    ours = best_seconds(lambda: stepper.run(state.copy(), 1e-6, 1000)) / 1000
+    detail = f"{1e6 * theirs:.0f} µs / {1e6 * ours:.2f} µs"
+    return Ratio("the paper's step at 100 nodes: NumPy / compiled", theirs / ours, detail, 40)
+
+
+def _square() -> Iterator[Ratio]:
+    square, exact = [shapes.square(2)], [reference("square", 0.1)]
+    paper = SemiImplicit(square, WILLMORE, nodes=100, step=1e-7, redistribution=1.0)
+    slow = run_to(paper, 0.1)
+    runs = [Adaptive(square, WILLMORE, nodes=400, tolerance=1e-5) for _ in range(5)]
+    fast = min(run_to(solver, 0.1) for solver in runs)
+    detail = f"{slow:.2f} s / {1e3 * fast:.1f} ms"
+    yield Ratio("square: the paper's Lagrangian scheme / adaptive, time", slow / fast, detail, 100)
+    theirs, ours = (separation([s.curves()[0].points], exact).hausdorff for s in (paper, runs[0]))
+    detail = f"{theirs:.1e} / {ours:.1e}"
+    yield Ratio("square: the paper's Lagrangian scheme / adaptive, error", theirs / ours, detail, 1)
+
+
+def _spectral() -> Iterator[Ratio]:
+    scheme = SCHEMES["lagrangian"]["spectral"]
+    for name, outline, end in (
+        ("ellipse", shapes.ellipse((2, 1)), 2.56),
+        ("clover", shapes.clover(0.5), 0.01),
+    ):
+        runs = [scheme.build([outline], WILLMORE, scheme.settings) for _ in range(3)]
+        seconds = min(run_to(solver, end) for solver in runs)
+        what = f"spectral by default on the {name} to t = {end}, in seconds"
+        yield Ratio(what, seconds, f"{runs[0].steps} steps", at_most=1)
+
+
+def _scaling() -> Iterator[Ratio]:
+    ellipse = [shapes.ellipse((2, 1))]
+    builders = {
+        "adaptive": lambda n: Adaptive(ellipse, WILLMORE, nodes=n, tolerance=1e-5, step=1e-9),
+        "semi-implicit": lambda n: SemiImplicit(
+            ellipse, WILLMORE, nodes=n, step=1e-16, redistribution=1.0
+        ),
+    }
+    for name, build in builders.items():
+        costs = []
+        for n in _SIZES:
+            solver = build(n)
+            costs.append(best_seconds(partial(solver.advance, 1.0), at_least=5) / n)
+        detail = ", ".join(f"{1e9 * cost:.0f}" for cost in costs) + " ns a node"
+        what = f"{name}: dearest / cheapest step a node, 1e3 to 1e6 nodes"
+        yield Ratio(what, max(costs) / min(costs), detail, at_most=2)
+        tracemalloc.start()
+        build(_SIZES[-1]).advance(1.0)
+        peak = tracemalloc.get_traced_memory()[1] / _SIZES[-1]
+        tracemalloc.stop()
+        yield Ratio(f"{name}: peak memory at 1e6 nodes, in kB a node", peak / 1000, at_most=1)
