@@ -51,7 +51,7 @@ class Adaptive(ControlledSolver):
         if self._nodes > _TOO_MANY_NODES and self._flow.order == 4:
             longest = _LONGEST_STEP * self._polygons[index].mean_edge ** 4
             return (
-                f"with {self._nodes} nodes, round-off holds the steps below about {longest:.0e}; if "
+                f"with {self._nodes} nodes, round-off holds steps below about {longest:.0e}; if "
                 f"time.end is far beyond that, lower lagrangian.nodes to {_TOO_MANY_NODES}"
             )
         if self._nodes >= wanted / 2 and self._polygons[index].sharpest < _NEEDLE:
