@@ -12,6 +12,8 @@ cdef class Operator:
     cdef inline double *row(self, Py_ssize_t k, int quantity, Py_ssize_t j) noexcept nogil
     cdef void strip(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k,
                     Py_ssize_t start, Py_ssize_t stop) noexcept nogil
+    cdef void tile(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k, Py_ssize_t start,
+                   Py_ssize_t stop, Py_ssize_t left, Py_ssize_t n) noexcept nogil
 
 
 cdef void fill_rings(double[:, ::1] u) noexcept nogil

@@ -26,12 +26,13 @@ cdef extern from *:
 
 cdef enum:
     NODES_PER_THREAD = 20000  # with fewer, a thread costs more than it saves
+    TILE = 80  # columns taken at a time, so that a pass works within the first-level cache
 
-# A strip of rows is one pass, which keeps the last three rows of each of these in the cache.
+# A tile is one pass upward, which keeps the last three rows of each of these.
 cdef enum:
     EAST_Q, EAST_P, EAST_ALONG, EAST_ACROSS
     NORTH_Q, NORTH_P, NORTH_ALONG, NORTH_ACROSS
-    MEAN_Q, W, EAST_FLUX, NORTH_FLUX, QUANTITIES
+    SUM_Q, W, EAST_FLUX, NORTH_FLUX, QUANTITIES
 
 
 @cython.final
@@ -44,7 +45,7 @@ cdef class Operator:
             raise ValueError("the grid needs 6 nodes each way")
         self.rows, self.columns, self.h, self.epsilon = rows, columns, h, epsilon
         self.threads = max(1, threads or min(wf_max_threads(), rows * columns // NODES_PER_THREAD))
-        self.scratch = np.zeros((self.threads, QUANTITIES, 3, columns))
+        self.scratch = np.zeros((self.threads, QUANTITIES, 3, TILE + 4))
 
     def rate(self, const double[:, ::1] u, double[:, ::1] out):
         """Write u_t into `out`, but for its two outer rings."""
@@ -65,70 +66,91 @@ cdef class Operator:
                 self.strip(u, out, k, 2 + k * inner // threads, 2 + (k + 1) * inner // threads)
 
     cdef inline double *row(self, Py_ssize_t k, int quantity, Py_ssize_t j) noexcept nogil:
-        return &self.scratch[k, quantity, j % 3, 0]
+        return &self.scratch[k, quantity, (j + 1) % 3, 0]
 
     cdef void strip(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k,
                     Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        """Face [j, i] lies east or north of node [j, i]."""
-        cdef Py_ssize_t n = self.columns, j
-        cdef double scale = 1 / self.h
+        cdef Py_ssize_t inner = self.columns - 4, tiles = (inner + TILE - 1) // TILE, t, left
+        for t in range(tiles):
+            left = t * inner // tiles
+            self.tile(u, out, k, start, stop, left, (t + 1) * inner // tiles - left + 4)
+
+    cdef void tile(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k, Py_ssize_t start,
+                   Py_ssize_t stop, Py_ssize_t left, Py_ssize_t n) noexcept nogil:
+        """Read n columns from `left` on. The faces of row j lie east and north of its nodes.
+
+        Each stored row starts at its first computed column, as unaligned stores are slow.
+        """
+        cdef Py_ssize_t j
+        cdef double floor = (self.epsilon * self.h) ** 2, scale = 0.25 / self.h ** 4
         for j in range(start - 2, stop + 1):
-            faces(n - 2, scale, self.epsilon, &u[j, 1], &u[j + 1, 1], 1,
-                  self.row(k, NORTH_Q, j) + 1, self.row(k, NORTH_P, j) + 1,
-                  self.row(k, NORTH_ALONG, j) + 1, self.row(k, NORTH_ACROSS, j) + 1)
+            faces(n - 2, floor, &u[j, left + 1], self.columns, 1, self.row(k, NORTH_Q, j),
+                  self.row(k, NORTH_ALONG, j), self.row(k, NORTH_ACROSS, j))
             if j < start - 1:
+                invert(n - 2, self.row(k, NORTH_Q, j), self.row(k, NORTH_P, j),
+                       self.row(k, NORTH_ALONG, j))
                 continue
-            faces(n - 1, scale, self.epsilon, &u[j, 0], &u[j, 1], n,
-                  self.row(k, EAST_Q, j), self.row(k, EAST_P, j),
+            faces(n - 1, floor, &u[j, left], 1, self.columns, self.row(k, EAST_Q, j),
                   self.row(k, EAST_ALONG, j), self.row(k, EAST_ACROSS, j))
+            invert(n - 1, self.row(k, EAST_Q, j), self.row(k, EAST_P, j),
+                   self.row(k, EAST_ALONG, j))
             nodes(n - 2, self.row(k, EAST_Q, j), self.row(k, EAST_ALONG, j),
-                  self.row(k, NORTH_Q, j - 1) + 1, self.row(k, NORTH_ALONG, j - 1) + 1,
-                  self.row(k, NORTH_Q, j) + 1, self.row(k, NORTH_ALONG, j) + 1,
-                  self.row(k, MEAN_Q, j) + 1, self.row(k, W, j) + 1)
+                  self.row(k, NORTH_Q, j - 1), self.row(k, NORTH_ALONG, j - 1),
+                  self.row(k, NORTH_Q, j), self.row(k, NORTH_P, j), self.row(k, NORTH_ALONG, j),
+                  self.row(k, SUM_Q, j), self.row(k, W, j))
             if j < start:
                 continue
-            north_fluxes(n - 4, self.row(k, W, j - 1) + 2, self.row(k, W, j) + 2,
-                         self.row(k, NORTH_P, j - 1) + 2, self.row(k, NORTH_ALONG, j - 1) + 2,
-                         self.row(k, NORTH_ACROSS, j - 1) + 2, self.row(k, NORTH_FLUX, j - 1) + 2)
+            north_fluxes(n - 4, self.row(k, W, j - 1) + 1, self.row(k, W, j) + 1,
+                         self.row(k, NORTH_P, j - 1) + 1, self.row(k, NORTH_ALONG, j - 1) + 1,
+                         self.row(k, NORTH_ACROSS, j - 1) + 1, self.row(k, NORTH_FLUX, j - 1))
             if j < start + 1:
                 continue
-            east_fluxes(n - 3, self.row(k, W, j - 2) + 1, self.row(k, W, j - 1) + 1,
-                        self.row(k, W, j) + 1, self.row(k, EAST_P, j - 1) + 1,
-                        self.row(k, EAST_ALONG, j - 1) + 1, self.row(k, EAST_ACROSS, j - 1) + 1,
-                        self.row(k, EAST_FLUX, 0) + 1)
-            divergence(n - 4, scale * scale * scale, self.row(k, MEAN_Q, j - 1) + 2,
-                       self.row(k, EAST_FLUX, 0) + 1, self.row(k, NORTH_FLUX, j - 2) + 2,
-                       self.row(k, NORTH_FLUX, j - 1) + 2, &out[j - 1, 2])
+            east_fluxes(n - 3, self.row(k, W, j - 2), self.row(k, W, j - 1), self.row(k, W, j),
+                        self.row(k, EAST_P, j - 1) + 1, self.row(k, EAST_ALONG, j - 1) + 1,
+                        self.row(k, EAST_ACROSS, j - 1) + 1, self.row(k, EAST_FLUX, 0))
+            divergence(n - 4, scale, self.row(k, SUM_Q, j - 1) + 1,
+                       self.row(k, EAST_FLUX, 0), self.row(k, NORTH_FLUX, j - 2),
+                       self.row(k, NORTH_FLUX, j - 1), &out[j - 1, left + 2])
 
 
-cdef cloned_void faces(Py_ssize_t count, double scale, double epsilon, Source a, Source b,
-                       Py_ssize_t side, Row q, Row p, Row along, Row across) noexcept nogil:
-    """Q, p = 1/Q and n on the faces from a to b. Their neighbours across lie at ±side."""
+# Lengths below are in cells. The loops are short on purpose: a longer chain of dependent
+# operations than the processor can look past leaves its square-root unit idle.
+
+cdef cloned_void faces(Py_ssize_t count, double floor, Source u, Py_ssize_t ahead, Py_ssize_t side,
+                       Row q, Row along, Row across) noexcept nogil:
+    """∇u and Q between u[i] and u[i + ahead], whose neighbours across lie at ±side."""
     cdef Py_ssize_t i
-    cdef double normal, tangential, quarter = scale / 4
+    cdef double a, b
     for i in range(count):
-        normal = scale * (b[i] - a[i])
-        tangential = quarter * ((a[i + side] + b[i + side]) - (a[i - side] + b[i - side]))
-        q[i] = sqrt(epsilon * epsilon + normal * normal + tangential * tangential)
+        a = u[i + ahead] - u[i]
+        b = 0.25 * ((u[i + side] + u[i + ahead + side]) - (u[i - side] + u[i + ahead - side]))
+        q[i], along[i], across[i] = sqrt(floor + a * a + b * b), a, b
+
+
+cdef cloned_void invert(Py_ssize_t count, Source q, Row p, Row along) noexcept nogil:
+    """p = 1/Q, and from here on `along` is a part of n. `across` stays a part of ∇u."""
+    cdef Py_ssize_t i
+    for i in range(count):
         p[i] = 1 / q[i]
-        along[i] = normal * p[i]
-        across[i] = tangential * p[i]
+        along[i] *= p[i]
 
 
-cdef cloned_void nodes(Py_ssize_t count, Source qx, Source nx, Source q_south, Source n_south,
-                       Source q_north, Source n_north, Row mean_q, Row w) noexcept nogil:
-    """Q̄ and h·w."""
+cdef cloned_void nodes(Py_ssize_t count, Source east_q, Source east, Source south_q, Source south,
+                       Source q, Row p, Row north, Row sum_q, Row w) noexcept nogil:
+    """4Q̄ and w. The north faces are inverted here, where the division costs nothing."""
     cdef Py_ssize_t i
     for i in range(count):
-        mean_q[i] = 0.25 * ((qx[i] + qx[i + 1]) + (q_south[i] + q_north[i]))
-        w[i] = mean_q[i] * ((nx[i + 1] - nx[i]) + (n_north[i] - n_south[i]))
+        p[i] = 1 / q[i]
+        north[i] *= p[i]
+        sum_q[i] = (east_q[i] + east_q[i + 1]) + (south_q[i] + q[i])
+        w[i] = 0.25 * sum_q[i] * (((east[i + 1] - east[i]) - south[i]) + north[i])
 
 
 cdef inline double flux(double a, double b, double sides, double p, double along,
                         double across) noexcept nogil:
-    """h² times the flux from a node with h·w = a to one with b; sides/4 is h²∇w across."""
-    return p * (
-        along * (0.125 * p * (a + b) * (a + b) + along * (b - a) + 0.25 * across * sides) - (b - a)
+    """From a node with w = a to one with w = b; sides/4 is ∇w across the face."""
+    return (p * (along * along - 1)) * (b - a) + (0.125 * p * p * along) * (
+        (a + b) * (a + b) + (across + across) * sides
     )
 
 
@@ -148,11 +170,11 @@ cdef cloned_void east_fluxes(Py_ssize_t count, Source below, Source w, Source ab
                       p[i], along[i], across[i])
 
 
-cdef cloned_void divergence(Py_ssize_t count, double scale, Source mean_q, Source east,
+cdef cloned_void divergence(Py_ssize_t count, double scale, Source sum_q, Source east,
                             Source south, Source north, Row out) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
-        out[i] = scale * mean_q[i] * ((east[i + 1] - east[i]) + (north[i] - south[i]))
+        out[i] = scale * sum_q[i] * ((east[i + 1] - east[i]) + (north[i] - south[i]))
 
 
 def extrapolate(double[:, ::1] u):

@@ -29,7 +29,7 @@ def scheme_defaults(
     return common | {
         "tolerance": 1e-5,
         "epsilon": 0.1,
-        "profile_width": 10 * _longer_side(domain) / cells,
+        "profile_width": 4 * radius,
         "redistance_every": 1e-3 * radius**4,
     }
 

@@ -51,15 +51,16 @@ class Explicit(GridScheme):
         size = np.ptp(np.concatenate([outline.points for outline in outlines]), axis=0).max()
         self._allowed = tolerance * float(size)
         self._wanted = step or _USUAL_STEP / 10 * grid.h**4
+        self._last_excess = 1.0
         self._operator = Operator(grid.rows, grid.columns, grid.h, epsilon)
         self._merson = Merson(self._operator)
 
     def state(self) -> State:
-        return {**super().state(), "wanted": np.array(self._wanted)}
+        return {**super().state(), "control": np.array([self._wanted, self._last_excess])}
 
     def restore(self, state: State) -> None:
         super().restore(state)
-        self._wanted = float(state["wanted"])
+        self._wanted, self._last_excess = state["control"].tolist()
 
     def _move(self, until: float) -> Move:
         u, trial = self._u.copy(), np.empty_like(self._u)
@@ -84,14 +85,20 @@ class Explicit(GridScheme):
                     f"{_USUAL_STEP * h**4:.2g}, and far under if levelset.epsilon is small"
                 )
             return True
-        self._wanted = next_step(self._wanted, dt, error / self._allowed, 5)
-        if error > self._allowed and self._wanted < _COLLAPSED_STEP * h**4:
+        excess = max(error / self._allowed, 1e-10)
+        if excess > 1:
+            self._wanted = next_step(self._wanted, dt, excess, 5)
+        elif dt > 0.99 * self._wanted:  # a step cut short for a frame tells nothing
+            # Stability sets the step, and there only a PI rule settles (Gustafsson, ACM TOMS 17).
+            self._wanted *= min(0.95 * excess**-0.14 * self._last_excess**0.08, 2.0)
+            self._last_excess = excess
+        if self._wanted < _COLLAPSED_STEP * h**4:
             raise NumericalError(
                 f"at t = {time:.6g} the explicit step collapsed to {self._wanted / h**4:.1g}·h⁴, "
                 f"as it does on the field's ridges when levelset.epsilon ({epsilon:g}) is small; "
                 'raise epsilon to about 0.1, or use levelset.scheme = "semi-implicit"'
             )
-        return error <= self._allowed
+        return excess <= 1
 
     def _from_distance(self, distance: Floats) -> Floats:
         return np.copysign(self._width * np.expm1(-np.abs(distance) / self._width), distance)
