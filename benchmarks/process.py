@@ -96,7 +96,7 @@ def _memory(bench: _Bench) -> Iterator[Ratio]:
     starting(10_000)  # compiles the readers' bytecode
     small, large = starting(100_000), starting(1_000_000)
     for what, unit, a, b in zip(("time", "peak memory"), ("s", "MB"), large, small, strict=True):
-        label = f"reading and starting 1e6 points and nodes / 1e5, {what}"
+        label = f"a one-step run of 1e6 points and nodes / 1e5, {what}"
         yield Ratio(label, a / b, f"{a:.3g} {unit} / {b:.3g} {unit}", at_most=12)
     long, short = stepping(200_000).megabytes, stepping(10_000).megabytes
     detail = f"{long:.1f} MB / {short:.1f} MB"

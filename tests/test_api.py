@@ -28,6 +28,7 @@ def test_evolve_touches_neither_files_nor_its_argument(tmp_path, monkeypatch):
     np.testing.assert_allclose(result.history["area"], 4, rtol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:levelset")
 def test_evolve_takes_keys_tables_and_several_curves():
     settings = {"method": "both", "tolerance": 1e-3, "frames": np.int64(1), "at": np.array([1e-4])}
     result = wf.evolve([SQUARE, SQUARE[:3] + 4], 1e-3, levelset={"cells": 60}, **settings)
@@ -58,3 +59,8 @@ def test_evolve_refuses_bad_arguments(points, settings, words):
 def test_a_setting_without_effect_warns():
     with pytest.warns(UserWarning, match=r"\[levelset\] has no effect"):
         wf.evolve(SQUARE, 1e-3, nodes=20, levelset={"cells": 50})
+
+
+def test_a_solvers_warning_is_a_python_warning():
+    with pytest.warns(UserWarning, match="levelset, t = 0: .*cells"):
+        wf.evolve([SQUARE, SQUARE / 100 + 3], 1e-3, method="levelset", cells=20, frames=1)

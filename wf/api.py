@@ -34,14 +34,14 @@ def run(
     if out is None:
         if resume:
             raise InputError("resume needs the run's folder; give it as `out`")
-        return simulate(loaded)
+        return _with_warnings(simulate(loaded))
     manifest = run_in_folder(loaded, Path(out), paint, Observer(), resume=resume)
     if manifest["status"] == "interrupted":
         raise KeyboardInterrupt
     if causes := failures(manifest):
         kept = any(entry["frames"] for entry in manifest["methods"].values())
         raise RunFailedError("; ".join(causes), load(out) if kept else None)
-    return load(out)
+    return _with_warnings(load(out))
 
 
 def evolve(points: ArrayLike, end: float, **settings: Any) -> Result:
@@ -50,7 +50,7 @@ def evolve(points: ArrayLike, end: float, **settings: Any) -> Result:
     `settings` are a case file's keys, as in `evolve(points, 0.1, nodes=800, preserve=["area"])`,
     or its whole tables, as in `flow={"kind": "curve-diffusion"}`. No file is touched.
     """
-    return simulate(_load(document_of(points, end, settings)))
+    return _with_warnings(simulate(_load(document_of(points, end, settings))))
 
 
 def paint(result: Result, path: Path) -> None:
@@ -64,3 +64,11 @@ def _load(source: Path | Mapping[str, Any]) -> Case:
     for note in case.notes:
         warnings.warn(note, stacklevel=3)
     return case
+
+
+def _with_warnings(result: Result) -> Result:
+    for method, evolution in result.methods.items():
+        for kind, time, message in evolution.events:
+            if kind == "warning":
+                warnings.warn(f"{method}, t = {time:.6g}: {message}", stacklevel=3)
+    return result

@@ -33,7 +33,7 @@ def to_portable(case: Case) -> tuple[dict[str, Any], dict[str, bytes]]:
         elif isinstance(curve, FromPoints) and len(curve.points) > _MOST_INLINE_POINTS:
             name, buffer = f"inputs/{index}/points.npy", io.BytesIO()
             np.save(buffer, curve.points)
-            curves.append({"file": name} | _values(curve, CurveTable))
+            curves.append(_curve_values(FromFile(file=Path(name), **_values(curve, CurveTable))))
             inputs[name] = buffer.getvalue()
         else:
             curves.append(_curve_values(curve))

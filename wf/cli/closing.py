@@ -48,7 +48,7 @@ def batch_line(outcome: Outcome) -> str:
         ", ".join(filter(None, [f"{method} {_ending(entry)}", _events(manifest, method)]))
         for method, entry in manifest["methods"].items()
     )
-    return f"{outcome.task.name}: {outcome.message or endings or outcome.status}"
+    return ": ".join(filter(None, [outcome.task.name, outcome.message or endings]))
 
 
 def batch_lines(statuses: Sequence[str], summary: Path) -> Iterator[str]:

@@ -15,6 +15,7 @@ _REMEDIES = {
     errno.ENOSPC: "free some space",
     errno.EDQUOT: "free some space",
     errno.EFBIG: "raise the limit on a file's size",
+    errno.EBUSY: "a mount point cannot be moved aside, so give -o a folder inside it",
 }
 
 
@@ -33,15 +34,16 @@ def writing_to(path: Path) -> Iterator[None]:
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """A hidden file to write, which takes the place of `path` if all goes well."""
-    partial = path.with_name(f".{path.name[:50]}.{os.getpid()}{_PARTIAL}")
+    folder, name = os.path.split(path)
+    partial = os.path.join(folder, f".{name[:50]}.{os.getpid()}{_PARTIAL}")
     with writing_to(path):
         try:
-            with partial.open("wb") as file:
+            with open(partial, "wb") as file:
                 yield file
             os.replace(partial, path)
         except BaseException:
             with suppress(OSError):
-                partial.unlink()
+                os.unlink(partial)
             raise
 
 
@@ -62,8 +64,8 @@ def append_line(path: Path, line: bytes) -> None:
             raise
 
 
-def is_partial(name: str) -> bool:
-    return name.startswith(".") and name.endswith(_PARTIAL)
+def is_partial(path: str) -> bool:
+    return path.endswith(_PARTIAL) and path.rpartition("/")[2].startswith(".")
 
 
 def make_folder(path: Path) -> None:

@@ -29,19 +29,19 @@ def require_claimable(folder: Path) -> None:
     _require_run_or_empty(folder, "choose an empty or a new folder with -o")
 
 
-def own_files(folder: Path) -> Iterator[Path]:
-    """The files of a run that `wf` wrote. Links to folders are not followed."""
+def own_files(folder: Path) -> list[str]:
+    """The relative paths of the files in a run that `wf` wrote."""
     inputs = (find_manifest(folder) or {}).get("inputs", ())
-    for path in _files(folder):
-        name = path.relative_to(folder).as_posix()
-        if layout.is_own(name) or name in inputs or is_partial(path.name):
-            yield path
+    return [n for n in _files(folder) if layout.is_own(n) or n in inputs or is_partial(n)]
 
 
-def _files(folder: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(folder):
-        links = [name for name in folders if Path(parent, name).is_symlink()]
-        yield from (Path(parent, name) for name in names + links)
+def _files(folder: Path, prefix: str = "") -> Iterator[str]:
+    """A link counts as a file, and is not followed."""
+    for entry in list(os.scandir(folder)):
+        if entry.is_dir(follow_symlinks=False):
+            yield from _files(folder / entry.name, f"{prefix}{entry.name}/")
+        else:
+            yield prefix + entry.name
 
 
 def _require_run_or_empty(folder: Path, remedy: str) -> None:
@@ -74,7 +74,7 @@ def _make_way(previous: Path) -> None:
             (kept / layout.LOCK).unlink()
             return
         # The manifest goes last, so that a folder which is half deleted is still known as a run.
-        for path in sorted(ours, key=lambda path: path.name == layout.MANIFEST):
-            path.unlink()
+        for name in sorted(ours, key=lambda name: name == layout.MANIFEST):
+            (previous / name).unlink()
         for parent, _, _ in os.walk(previous, topdown=False):
             os.rmdir(parent)

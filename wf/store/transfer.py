@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from posixpath import basename, dirname
 
 import orjson
 
@@ -15,13 +16,13 @@ Files = Mapping[str, bytes]
 
 
 def pack(folder: Path) -> Files:
-    paths = [p for p in own_files(folder) if p.name != layout.LOCK and not is_partial(p.name)]
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+    names = [name for name in own_files(folder) if name != layout.LOCK and not is_partial(name)]
+    return {name: (folder / name).read_bytes() for name in names}
 
 
 def unpack(folder: Path, files: Files) -> None:
-    for parent in {(folder / name).parent for name in files}:
-        make_folder(parent)
+    for parent in {dirname(name) for name in files}:
+        make_folder(folder / parent)
     for name, data in files.items():
         write_whole(folder / name, [data])
 
@@ -35,4 +36,4 @@ def install(folder: Path, files: Files) -> None:
         for picture in (layout.GIF, layout.FIGURE):
             (folder / picture).unlink(missing_ok=True)
     last = {layout.FRAMES: 1, layout.CHECKPOINT: 2, layout.MANIFEST: 3}
-    unpack(folder, dict(sorted(files.items(), key=lambda item: last.get(Path(item[0]).name, 0))))
+    unpack(folder, dict(sorted(files.items(), key=lambda item: last.get(basename(item[0]), 0))))

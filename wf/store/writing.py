@@ -40,9 +40,8 @@ class RunWriter:
             )
             self._write_history(method)
         with writing_to(self._folder):
-            for path in list(own_files(self._folder)):
-                if self._outdated(path):
-                    path.unlink()
+            for name in filter(self._outdated, own_files(self._folder)):
+                (self._folder / name).unlink()
         for name, data in self._inputs.items():
             make_folder((self._folder / name).parent)
             write_whole(self._folder / name, [data])
@@ -69,10 +68,11 @@ class RunWriter:
             [tables.header(tables.HISTORY_COLUMNS), tables.lines(self._records[method].history)],
         )
 
-    def _outdated(self, path: Path) -> bool:
+    def _outdated(self, name: str) -> bool:
         """Whether a file is a picture, a leftover, or from after its method's checkpoint."""
-        parts = path.relative_to(self._folder).parts
-        if parts[0] in self._records and not is_partial(path.name):
-            saved = len(self._records[parts[0]].frames)
-            return int(path.stem) >= saved if len(parts) == 3 else False
-        return is_partial(path.name) or parts in ((layout.GIF,), (layout.FIGURE,))
+        if is_partial(name) or name in (layout.GIF, layout.FIGURE):
+            return True
+        match name.split("/"):
+            case [method, layout.CURVES | layout.FIELDS, frame] if method in self._records:
+                return int(Path(frame).stem) >= len(self._records[method].frames)
+        return False

@@ -3,6 +3,7 @@
 import logging
 from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -27,7 +28,8 @@ def connect(address: str) -> Any:
         raise InputError(
             '--scheduler needs Dask: in a clone of wf, run pip install ".[cluster]"'
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure is reported here
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # each failure is an outcome instead
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
@@ -96,6 +98,8 @@ def _send(
 def _receive(delivery: Delivery, future: Any) -> Outcome:
     try:
         reply = future.result()
+    except CancelledError:
+        return _lost(delivery.task, _GONE)
     except Exception as error:
         return _lost(delivery.task, f"{type(error).__name__}: {error}")
     return contained(delivery.task, lambda: delivery.accept(reply))

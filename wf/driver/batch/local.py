@@ -11,6 +11,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
 from wf.driver.batch.task import Outcome, Task, run_task
@@ -116,6 +117,7 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(far_end, self._paint))
+        resource_tracker.ensure_running()  # first, since starting it would undo the mask
         # The worker inherits this, and so hears of a Ctrl-C from its parent alone.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:

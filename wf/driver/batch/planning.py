@@ -64,6 +64,8 @@ def plan_batch(
 
 
 def _members(source: str) -> list[str] | None:
+    if not source:  # as an unset shell variable gives, and which would mean this folder
+        raise InputError("a case's name is empty")
     path, bundled = Path(source), bundled_cases()
     if _case_of_run(source) or os.path.isfile(path):
         return None
