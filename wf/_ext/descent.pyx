@@ -13,6 +13,8 @@ cdef double SPREAD_LIMIT = 1.3  # of the edge weights, past which the nodes are 
 cdef double SPREAD_BACKOFF = 1.1
 cdef double SHARP_ANGLE = 0.8  # radians at one node
 cdef double SPURIOUS_RATE = 10  # relative fall per natural time, in units of φ⁴
+cdef double MOST_SPURIOUS_RATE = 1e-2
+cdef double LEAST_EDGE_KEPT = 0.25
 cdef double PROJECTION_TIME = 0.01  # in the time of a typical bend: short enough that H is positive
 cdef int SMOOTHING_STEPS = 5
 cdef double SMOOTHING_START = 1. / 256  # in units of the time that the shortest edge takes
@@ -95,12 +97,29 @@ cdef class Descent:
     cdef double propose(self, double tau) noexcept nogil:
         cdef double error = self.stepper.step(self.current, self.n, tau, self.trial)
         self.tau = tau
-        if error == INFINITY or not self.settle(self.trial, &self.proposed):
+        if error == INFINITY or self.folds() or not self.settle(self.trial, &self.proposed):
             return INFINITY
         self.moves = self.change(self.proposed) < -REAL_FALL
         if not self.moves and not self.change(self.proposed) <= self.noise():
             return INFINITY
         return error / self.now.size
+
+    cdef bint folds(self) noexcept nogil:
+        """Whether the step crushes or reverses an edge, which no tolerance may allow."""
+        cdef double old, new, along, square
+        cdef Py_ssize_t i, behind = self.n - 1
+        cdef int axis
+        for i in range(self.n):
+            along = square = 0
+            for axis in range(2):
+                old = self.current[i, axis] - self.current[behind, axis]
+                new = self.trial[i, axis] - self.trial[behind, axis]
+                along += old * new
+                square += old * old
+            if along < LEAST_EDGE_KEPT * square:
+                return True
+            behind = i
+        return False
 
     cdef void take(self) noexcept nogil:
         # The discrete objective depends a little on where the nodes sit, by about φ² times their
@@ -109,7 +128,7 @@ cdef class Descent:
         cdef double spread = weigh_edges(
             self.trial, self.n, self.curvature, self.proposed, self.weights
         )
-        cdef double fall = -self.change(self.proposed), accuracy = self.proposed.sharpest ** 2
+        cdef double fall = -self.change(self.proposed), accuracy = self.proposed.sharpest ** 2, rate
         cdef bint urgent = spread > self.spread_limit
         if urgent or fall < accuracy * (spread - 1):
             if self.remesh(SMOOTHING_STEPS if urgent else 0):
@@ -117,7 +136,8 @@ cdef class Descent:
                 return
             # A fall that is slow and is all due to the nodes is no motion of the curve. To follow
             # it would spin or shift an equilibrium, and wear out its mesh.
-            if fall * self.power(self.now.size) < SPURIOUS_RATE * accuracy ** 2 * self.tau:
+            rate = fall * self.power(self.now.size) / self.tau
+            if rate < min(SPURIOUS_RATE * accuracy ** 2, MOST_SPURIOUS_RATE):
                 self.moves = False
                 return
             if urgent:

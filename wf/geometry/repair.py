@@ -25,11 +25,10 @@ def without_whiskers(points: Points) -> Points:
     raise InputError("the points of a curve all lie on one line; a closed curve needs some width")
 
 
-def stays_simple(original: Points, thinned: Points) -> bool:
-    """False if thinning made a simple curve cross itself."""
+def is_simple(points: Points) -> bool:
     import shapely
 
-    return bool(shapely.LinearRing(thinned).is_simple or not shapely.LinearRing(original).is_simple)
+    return bool(shapely.LinearRing(points).is_simple)
 
 
 def simplified(points: Points, most: int) -> Points | None:

@@ -8,7 +8,7 @@ from wf.errors import InputError
 from wf.geometry.arclength import ArcLength, turning_angles, vertex_angles
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.outline import Outline
-from wf.geometry.repair import simplified, stays_simple
+from wf.geometry.repair import is_simple, simplified
 
 Weigh = Callable[[Points], Floats]
 
@@ -36,7 +36,7 @@ def sample(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Points:
     if len(vertices) == nodes:
         return vertices.copy()
     points = _place(ArcLength(Outline(vertices)), nodes, weigh)
-    if len(vertices) < nodes or stays_simple(vertices, points):
+    if len(vertices) < nodes or is_simple(points) or not is_simple(vertices):
         return points
     # Some chord cuts across a channel narrower than the nodes' spacing.
     coarse = simplified(vertices, nodes)

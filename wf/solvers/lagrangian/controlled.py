@@ -8,6 +8,7 @@ import numpy as np
 from wf.errors import NumericalError
 from wf.geometry.arrays import Floats
 from wf.geometry.curve import Curve
+from wf.geometry.repair import is_simple
 from wf.solvers.flows.law import Flow
 from wf.solvers.protocol import Advance, Event, State
 from wf.solvers.step_control import fit_step, next_step, time_after
@@ -16,7 +17,7 @@ from wf.solvers.step_control import fit_step, next_step, time_after
 _RESTING_STEP = 1e-4  # in natural times: a curve that a step this long cannot move is at rest
 _VANISHED = 1e-9  # the natural time left, over the first one
 _SMALLEST_STEP = 1e-14  # over the time reached
-_MOST_REJECTIONS = 200  # since a curve last moved
+_MOST_IDLE = 300  # attempts since a curve last moved, not counting those cut short by a frame
 
 _MOVING, _RESTING, _GONE = range(3)
 
@@ -68,7 +69,7 @@ class ControlledSolver:
         self._tolerance, self._fixed_step = tolerance, step
         self._first_sizes = [body.size for body in bodies]
         self._phases = [_RESTING if body.rigid else _MOVING for body in bodies]
-        self._rejections = 0
+        self._idle = 0
         self._warned = False
         tightest = max(np.abs(curve.curvature).max() for curve in self.curves())
         self._tau = step or float(tolerance ** (1 / self.error_order) / tightest**flow.order)
@@ -100,9 +101,9 @@ class ControlledSolver:
                 if error == np.inf:
                     raise self._fixed_step_failure()
                 break
+            self._idle += tau == self._tau or error > self._tolerance
             self._tau = next_step(self._tau, tau, error / self._tolerance, self.error_order)
-            self._rejections += error > self._tolerance
-            if self._rejections > _MOST_REJECTIONS or self._tau < _SMALLEST_STEP * self.time:
+            if self._idle > _MOST_IDLE or self._tau < _SMALLEST_STEP * self.time:
                 return self._stalled(worst)
             if error <= self._tolerance:
                 break
@@ -117,7 +118,7 @@ class ControlledSolver:
         body, order = self._bodies[index], self._flow.order
         body.accept()
         if body.moves:
-            self._rejections = 0
+            self._idle = 0
         elif tau >= _RESTING_STEP * body.size**order:
             self._phases[index] = _RESTING
         # Bending energy grows without bound as a curve shrinks, so only the other flows get there.
@@ -130,13 +131,15 @@ class ControlledSolver:
         return None
 
     def _stalled(self, index: int) -> Advance:
-        if not self._flow.bending and self._bodies[index].unresolved and self.time > 0:
+        # A cusp is a loop drawn tight, so a simple curve that stalls has failed.
+        tight = not self._flow.bending and self._bodies[index].unresolved
+        if tight and not is_simple(self._measure(index).points):
             message = f"curve {index} forms a cusp, past which the flow is not defined"
             return Advance(0.0, (Event("cusp", self.time, message),), "cusp")
         raise NumericalError(
             f"at t = {self.time:.6g}, no step of curve {index} both meets the tolerance and lowers "
-            "the objective; raise lagrangian.nodes if the curve has fine detail, or else raise "
-            "lagrangian.tolerance"
+            "the objective; raise lagrangian.nodes, or move lagrangian.tolerance towards its "
+            "default"
         )
 
     def _fixed_step_failure(self) -> NumericalError:
@@ -150,7 +153,7 @@ class ControlledSolver:
             "time": np.array(self.time),
             "steps": np.array(self.steps),
             "tau": np.array(self._tau),
-            "rejections": np.array(self._rejections),
+            "idle": np.array(self._idle),
             "warned": np.array(self._warned),
             "phases": np.array(self._phases),
             "bodies": np.array([body.state() for body in self._bodies]),
@@ -158,7 +161,7 @@ class ControlledSolver:
 
     def restore(self, state: State) -> None:
         self.time, self.steps = float(state["time"]), int(state["steps"])
-        self._tau, self._rejections = float(state["tau"]), int(state["rejections"])
+        self._tau, self._idle = float(state["tau"]), int(state["idle"])
         self._warned, self._phases = bool(state["warned"]), state["phases"].tolist()
         for body, saved in zip(self._bodies, state["bodies"], strict=True):
             body.restore(np.array(saved))
