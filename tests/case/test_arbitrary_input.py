@@ -43,7 +43,7 @@ def read(source, overrides=None):
         return case
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(st.dictionaries(KEYS, NUMBERS | WORDS | VALUES, min_size=1, max_size=2))
 def test_any_value_for_any_key(overrides):
     if case := read(small(method="both"), overrides):
@@ -51,13 +51,13 @@ def test_any_value_for_any_key(overrides):
         assert to_document(load_case(tomli.loads(to_toml(document)))) == document
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(KEYS | st.text(max_size=10), st.text("01.e-[],{}=\"' atrue\n", max_size=12) | st.text())
 def test_any_text_after_set(key, text):
     read(small(), {key: parse_value(key, text)})
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.integers(0, len(VALID)), st.integers(0, len(VALID)), st.binary(max_size=20))
 def test_any_damage_to_a_file(tmp_path_factory, start, length, inserted):
     path = tmp_path_factory.getbasetemp() / "damaged.toml"

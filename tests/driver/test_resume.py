@@ -135,8 +135,9 @@ def test_a_damaged_checkpoint_is_named(tmp_path):
 def test_resuming_an_ended_run_draws_only_its_missing_pictures(tmp_path):
     case = small(output__gif=True)
     wf.run(case, tmp_path)
-    (tmp_path / "flow.gif").unlink()
+    half_drawn = (tmp_path / "flow.gif").rename(tmp_path / ".flow.gif.123.partial")
     before = manifest(tmp_path)
     wf.run(case, tmp_path, resume=True)
     assert (tmp_path / "flow.gif").exists()
+    assert not half_drawn.exists()
     assert manifest(tmp_path) == before

@@ -42,4 +42,5 @@ def read_checkpoint(path: Path) -> tuple[Record, State]:
 
 
 def unusable(path: Path, error: Exception) -> InputError:
-    return InputError(f"cannot resume from {path}: {error}; run again without --resume")
+    cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+    return InputError(f"cannot resume from {path}: {cause}; run again without --resume")

@@ -3,6 +3,7 @@
 import itertools
 import os
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 from wf.errors import InputError, OutputError
@@ -17,10 +18,15 @@ _LITTER = {layout.LOCK, ".DS_Store"}
 def claim(folder: Path, *, keep: bool) -> Lock:
     """Lock the folder. Unless it is to be kept, a run in it moves to `<folder>.previous`."""
     require_claimable(folder)
-    lock = Lock(folder)
-    if keep or find_manifest(folder) is None:
-        return lock
-    with lock:
+    with ExitStack() as held:
+        lock = Lock(folder)
+        held.enter_context(lock)
+        with writing_to(folder):
+            for name in filter(is_partial, own_files(folder)):  # left by a run that was killed
+                (folder / name).unlink()
+        if keep or find_manifest(folder) is None:
+            held.pop_all()
+            return lock
         _move_aside(folder.resolve())
         return Lock(folder)
 

@@ -7,7 +7,7 @@ from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
 from wf.solvers.protocol import State
 from wf.store import layout, tables
-from wf.store.atomic import append_line, is_partial, make_folder, write_whole, writing_to
+from wf.store.atomic import append_line, make_folder, write_whole, writing_to
 from wf.store.checkpoint import write_checkpoint
 from wf.store.claiming import own_files
 from wf.store.fields import FieldWriter, finish_settling
@@ -69,8 +69,8 @@ class RunWriter:
         )
 
     def _outdated(self, name: str) -> bool:
-        """Whether a file is a picture, a leftover, or from after its method's checkpoint."""
-        if is_partial(name) or name in (layout.GIF, layout.FIGURE):
+        """Whether a file is a picture, or from after its method's checkpoint."""
+        if name in (layout.GIF, layout.FIGURE):
             return True
         match name.split("/"):
             case [method, layout.CURVES | layout.FIELDS, frame] if method in self._records:
