@@ -36,14 +36,16 @@ def crossing_point(curves: Sequence[Curve], pair: Pair) -> tuple[float, float] |
     return (float(found[1]), float(found[2])) if found else None
 
 
-def _simple(curve: Curve) -> bool:
-    if abs(curve.turning) != 1:
-        return False
-    if _star_shaped(curve.points):
+def is_simple(points: Points) -> bool:
+    if _star_shaped(points):
         return True
     import shapely
 
-    return shapely.linearrings(curve.points).is_simple
+    return shapely.linearrings(points).is_simple
+
+
+def _simple(curve: Curve) -> bool:
+    return abs(curve.turning) == 1 and is_simple(curve.points)
 
 
 def _star_shaped(points: Points) -> bool:

@@ -25,12 +25,6 @@ def without_whiskers(points: Points) -> Points:
     raise InputError("the points of a curve all lie on one line; a closed curve needs some width")
 
 
-def is_simple(points: Points) -> bool:
-    import shapely
-
-    return bool(shapely.LinearRing(points).is_simple)
-
-
 def simplified(points: Points, most: int) -> Points | None:
     """A simple polygon of at most `most` of these vertices and close to them, if one is found."""
     import shapely

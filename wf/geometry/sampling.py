@@ -7,8 +7,9 @@ import numpy as np
 from wf.errors import InputError
 from wf.geometry.arclength import ArcLength, turning_angles, vertex_angles
 from wf.geometry.arrays import Floats, Points
+from wf.geometry.crossing import is_simple
 from wf.geometry.outline import Outline
-from wf.geometry.repair import is_simple, simplified
+from wf.geometry.repair import simplified
 
 Weigh = Callable[[Points], Floats]
 

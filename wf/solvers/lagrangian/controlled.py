@@ -7,8 +7,8 @@ import numpy as np
 
 from wf.errors import NumericalError
 from wf.geometry.arrays import Floats
+from wf.geometry.crossing import is_simple
 from wf.geometry.curve import Curve
-from wf.geometry.repair import is_simple
 from wf.solvers.flows.law import Flow
 from wf.solvers.protocol import Advance, Event, State
 from wf.solvers.step_control import fit_step, next_step, time_after
