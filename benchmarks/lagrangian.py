@@ -1,7 +1,7 @@
 """The Lagrangian kernels against SciPy, pentapy and NumPy, and their cost as curves grow."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -16,6 +16,7 @@ from wf.geometry.distance import separation
 from wf.geometry.sampling import sample
 from wf.solvers.lagrangian.adaptive import Adaptive
 from wf.solvers.lagrangian.semi_implicit import SemiImplicit, starting_state
+from wf.solvers.protocol import Solver
 from wf.solvers.schemes import SCHEMES
 
 _SIZES = (1_000, 10_000, 100_000, 1_000_000)
@@ -93,7 +94,7 @@ def _spectral() -> Iterator[Ratio]:
 
 def _scaling() -> Iterator[Ratio]:
     ellipse = [shapes.ellipse((2, 1))]
-    builders = {
+    builders: dict[str, Callable[[int], Solver]] = {
         "adaptive": lambda n: Adaptive(ellipse, WILLMORE, nodes=n, tolerance=1e-5, step=1e-9),
         "semi-implicit": lambda n: SemiImplicit(
             ellipse, WILLMORE, nodes=n, step=1e-16, redistribution=1.0

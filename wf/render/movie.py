@@ -35,7 +35,8 @@ def write_gif(result: Result, path: Path | str, view: View = DEFAULT_VIEW) -> No
 
 def write_frames(result: Result, folder: Path | str, view: View = DEFAULT_VIEW) -> None:
     """Write 0000.png and onwards, in full colour, in place of any frames drawn there before."""
-    from PIL import Image, PngImagePlugin
+    from imageio.v3 import imwrite
+    from PIL import PngImagePlugin
 
     from wf.render.canvas import unpacked
 
@@ -49,7 +50,7 @@ def write_frames(result: Result, folder: Path | str, view: View = DEFAULT_VIEW) 
     written = set()
     for index, pixels in enumerate(animation):
         with atomic_file(path := folder / f"{index:04}.png") as file:
-            Image.fromarray(unpacked(pixels)).save(file, "png", compress_level=3, pnginfo=signature)
+            imwrite(file, unpacked(pixels), extension=".png", compress_level=3, pnginfo=signature)
         written.add(path)
     with writing_to(folder):
         for path in set(earlier) - written:  # or they would end up in a video of these

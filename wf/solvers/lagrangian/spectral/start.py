@@ -34,7 +34,7 @@ def starting_state(outline: Outline, nodes: int) -> tuple[AngleForm, Complexes, 
         turning = measure_polygon(samples).turning
     else:
         curve = ArcLength(outline)
-        samples = curve.points_at(np.arange(count) * (curve.total / count))
+        samples = curve.points_at(np.linspace(0, curve.total, count, endpoint=False))
         turning = measure_polygon(outline.points).turning
     form = AngleForm(nodes, turning)
     spectrum, modes = np.fft.fft(as_complex(samples)), np.fft.fftfreq(count, 1 / count)
