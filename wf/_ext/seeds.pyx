@@ -94,7 +94,9 @@ cdef inline void closest(const double[:, ::1] u, double i, double j, double x0, 
         at.dy *= inverse
         drop = at.value * inverse
         miss = (j - y) * at.dx - (i - x) * at.dy
-        if fabs(drop) < 1e-4 and fabs(miss) < 1e-4:  # the error left is of second order in these
+        # The error left is of second order in these. The gradient jumps a little between
+        # cells, and a closest point on such a kink never brings the miss to nil.
+        if fabs(drop) < 1e-4 and fabs(miss) < (1e-3 if attempt < 5 else 5e-2):
             square[0] = norm2((i - x) * at.dx + (j - y) * at.dy + drop, 0)
             return
         if attempt and fabs(slide) > 1e-5:

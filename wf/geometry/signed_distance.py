@@ -24,7 +24,10 @@ def signed_distance(polygons: Sequence[Points], grid: Grid) -> Floats:
 
 
 def redistance(field: Field) -> Floats:
-    """The signed distance to the zero level of the field's cubic interpolant."""
+    """The signed distance to the zero level of the field's cubic interpolant.
+
+    The negative region must not reach the grid's edge, which would count as a curve.
+    """
     values = np.ascontiguousarray(field.values, dtype=np.float64)
     return _extended(_edges(zero_level(values)), values < 0, field.grid.h, level_of=values)
 

@@ -40,7 +40,7 @@ _RULES: dict[str, dict[str, tuple[str, Callable[[int], float]]]] = {
     "lagrangian": {"step": ("τ = h², h = 1/n", lambda n: 1 / n**2)},
     "levelset": {
         "step": ("τ = h², h = 4/n", lambda n: (4 / n) ** 2),
-        "epsilon": ("ε² = 2/n", lambda n: math.sqrt(2 / n)),
+        "epsilon": ("ε = h/2", lambda n: 2 / n),
         "redistance_every": ("redistancing every h/4", lambda n: 1 / n),
     },
 }

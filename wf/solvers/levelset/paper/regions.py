@@ -1,6 +1,5 @@
 """How the connected regions of either sign changed from one field to the next."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +24,8 @@ def compare(before: Mask, after: Mask) -> Change:
     if np.array_equal(before, after):
         return Change([], false)
     kinds = set()
-    for sign, old, new, olds, news in _labelled(before, after):
+    for sign, neighbours in _NEIGHBOURS.items():
+        (old, olds), (new, news) = (ndimage.label(m == sign, neighbours) for m in (before, after))
         shared = (old > 0) & (new > 0)
         links = np.unique(old[shared].astype(np.int64) * (news + 1) + new[shared])
         parents, children = map(np.unique, np.divmod(links, news + 1))
@@ -39,11 +39,3 @@ def compare(before: Mask, after: Mask) -> Change:
         if len(links) > len(parents):
             kinds.add("split" if sign else "merge")
     return Change(sorted(kinds), false)
-
-
-def _labelled(
-    before: Mask, after: Mask
-) -> Iterator[tuple[bool, NDArray[np.intc], NDArray[np.intc], int, int]]:
-    for sign, neighbours in _NEIGHBOURS.items():
-        (old, olds), (new, news) = (ndimage.label(m == sign, neighbours) for m in (before, after))
-        yield sign, old, new, olds, news

@@ -56,7 +56,9 @@ class GridScheme(ABC):
         self.time, self.steps = 0.0, 0
         self._warned = np.zeros(len(Doubt), dtype=bool)
         self._lowest_energy = math.inf
-        self._hold(self._from_distance(signed_distance(polygons, self._grid)))
+        self._u = self._from_distance(signed_distance(polygons, self._grid))
+        extrapolate(self._u)
+        self._curves = self._curves_of(self._u)
         if not self._curves:
             raise InputError("the curves fall between the grid's nodes; raise levelset.cells")
 
@@ -71,10 +73,16 @@ class GridScheme(ABC):
         if change.false.any():
             u = np.where(change.false, np.where(u < 0, self._grid.h, -self._grid.h), u)
             found.append(Doubt.FALSE_CURVE)
-        self._check(u < 0, move.time)
+        self._check_room(u < 0, move.time)
         if change.false.any() or self._redistancing_due(move.time):
             u = self._from_distance(redistance(Field(self._grid, self._to_distance(u))))
-        self._hold(u)
+            extrapolate(u)
+        if not (curves := self._curves_of(u)):
+            raise NumericalError(
+                f"at t = {move.time:.6g} the last curve vanished, which the true flow never does; "
+                "raise levelset.cells, or shorten levelset.step"
+            )
+        self._u, self._curves = u, curves
         self.time, self.steps = move.time, self.steps + move.steps
         energy = math.fsum(curve.energy for curve in self._curves)
         self._lowest_energy = energy if change.kinds else min(energy, self._lowest_energy)
@@ -102,7 +110,8 @@ class GridScheme(ABC):
     def restore(self, state: State) -> None:
         self.time, self.steps = float(state["time"]), int(state["steps"])
         self._warned, self._lowest_energy = state["warned"].copy(), float(state["lowest_energy"])
-        self._hold(state["u"].copy())
+        self._u = state["u"].copy()
+        self._curves = self._curves_of(self._u)
 
     @abstractmethod
     def _move(self, until: float) -> Move:
@@ -118,19 +127,13 @@ class GridScheme(ABC):
         """Whether a multiple of the period lies between the present and `time`."""
         return time / self._period + 1e-9 >= math.floor(self.time / self._period + 1e-9) + 1
 
-    def _hold(self, u: Floats) -> None:
-        extrapolate(u)
+    def _curves_of(self, u: Floats) -> list[Curve]:
         level = self._to_distance(u).copy()
         for ring in (0, 1, -2, -1):  # extrapolation may cross zero where no curve is
             level[ring], level[:, ring] = np.abs(level[ring]), np.abs(level[:, ring])
-        self._u, self._curves = u, [measure_polygon(p) for p in contours(Field(self._grid, level))]
+        return [measure_polygon(points) for points in contours(Field(self._grid, level))]
 
-    def _check(self, inside: regions.Mask, time: float) -> None:
-        if not inside.any():
-            raise NumericalError(
-                f"at t = {time:.6g} the last curve vanished, which the true flow never does; "
-                "raise levelset.cells, or shorten levelset.step"
-            )
+    def _check_room(self, inside: regions.Mask, time: float) -> None:
         if inside.sum() > inside[RIM:-RIM, RIM:-RIM].sum():
             raise NumericalError(
                 f"at t = {time:.6g} a curve reached the edge of levelset.domain; enlarge it, or "

@@ -15,6 +15,8 @@ class System(NamedTuple):
 
     matrix: csr_array
     right: Floats
+    diagonal: Floats  # its magnitudes
+    size: float  # about the norm of the solution
     columns: int  # of inner nodes
     stiffness: float  # τ/h⁴
 
@@ -31,11 +33,7 @@ class Systems:
         matrix = csr_array((data, indices, indptr), shape=(len(indptr) - 1,) * 2)
         inner = u[2:-2, 2:-2].ravel()
         right = inner - matrix @ inner
-        # Where u is flat, rows grow like 1/ε and their residuals would drown the rest, so no
-        # diagonal may exceed that of I + τΔ².
-        stiffness = tau / self._grid.h**4
-        excess = np.abs(matrix.diagonal()) / (1 + 20 * stiffness)
-        for row in np.flatnonzero(excess > 4).tolist():
-            matrix.data[indptr[row] : indptr[row + 1]] /= excess[row]
-            right[row] /= excess[row]
-        return System(matrix, right, self._grid.columns - 4, stiffness)
+        # Where u is flat, rows grow like 1/ε³, and `right` with them but not the solution.
+        stiffness, diagonal = tau / self._grid.h**4, np.abs(matrix.diagonal())
+        size = float(np.linalg.norm(right / np.maximum(1, diagonal / (1 + 20 * stiffness))))
+        return System(matrix, right, diagonal, size, self._grid.columns - 4, stiffness)

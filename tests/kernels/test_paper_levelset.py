@@ -1,0 +1,153 @@
+"""The kernels of the paper's level-set schemes, against plain versions."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse import csr_array
+from support.plain_levelset import extrapolated, plain_rate
+
+from wf._ext.assembly import Assembler
+from wf._ext.incomplete import WindowedLU
+from wf._ext.merson import Merson
+from wf._ext.rate import Operator, extrapolate
+from wf._ext.sweeping import sweep
+
+H = 0.3
+sides = st.integers(6, 23)
+seeds = st.integers(0, 2**32 - 1)
+
+
+def random_field(rows, columns, seed):
+    return extrapolated(np.random.default_rng(seed).normal(size=(rows - 4, columns - 4)))
+
+
+def smooth_field(rows, columns):
+    y, x = np.mgrid[2 : rows - 2, 2 : columns - 2] * H
+    return extrapolated(x + 0.5 * y + 0.2 * np.sin(x) * np.cos(y))
+
+
+def inner(u):
+    return u[2:-2, 2:-2].ravel()
+
+
+def rate(u, epsilon, threads=None):
+    out = np.zeros_like(u)
+    Operator(*u.shape, H, epsilon, threads).rate(u, out)
+    return out
+
+
+def matrix(u, epsilon, tau):
+    assembler = Assembler(*u.shape, H, epsilon)
+    data = np.empty(len(assembler.indices))
+    assembler.fill(u, tau, data)
+    return csr_array((data, assembler.indices, assembler.indptr))
+
+
+def assert_same(actual, expected):
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=1e-12 * np.abs(expected).max())
+
+
+@given(sides, sides, seeds, st.sampled_from([1e-5, 0.1, 2.0]))
+def test_matrix_operator_and_numpy_agree(rows, columns, seed, epsilon):
+    u, v = random_field(rows, columns, seed), random_field(rows, columns, seed + 1)
+    a = matrix(u, epsilon, 0.7)
+    assert_same(inner(u) - 0.7 * inner(rate(u, epsilon)), a @ inner(u))
+    assert_same(inner(v) - 0.7 * plain_rate(u, H, epsilon, v).ravel(), a @ inner(v))
+
+
+def test_a_row_has_21_points():
+    assert np.diff(matrix(random_field(12, 15, 0), 0.1, 1.0).indptr).max() == 21
+
+
+@pytest.mark.parametrize("shape", [(6, 200), (37, 85), (90, 171)])
+def test_tiles_and_threads_change_no_digit(shape):
+    u = random_field(*shape, 1)
+    serial = rate(u, 0.1, threads=1)
+    assert_same(serial[2:-2, 2:-2], plain_rate(u, H, 0.1))
+    for threads in (2, 3):
+        assert np.array_equal(rate(u, 0.1, threads), serial)
+
+
+def test_small_grids_take_one_thread():
+    assert Operator(101, 101, H, 0.1).threads == 1
+
+
+def test_the_operator_converges_to_the_circles_speed():
+    errors = []
+    for cells in (20, 40):
+        x = np.linspace(0.5, 1.5, cells + 1)
+        r = np.hypot(x, x[:, None])
+        out = np.zeros_like(r)
+        Operator(*r.shape, 1 / cells, 1e-8).rate(r, out)
+        errors.append(abs(out + 0.5 / r**3)[cells // 2, cells // 4])
+    assert errors[1] < 1e-3
+    assert errors[0] / errors[1] == pytest.approx(4, rel=0.05)
+
+
+@given(sides, sides, seeds)
+def test_extrapolation(rows, columns, seed):
+    expected = random_field(rows, columns, seed)
+    u = np.pad(expected[2:-2, 2:-2], 2)
+    extrapolate(u)
+    assert_same(u, expected)
+
+
+def test_a_merson_step_is_the_textbook_one():
+    u, tau = smooth_field(11, 14), 0.05 * H**4
+
+    def f(x):
+        return tau * plain_rate(extrapolated(u[2:-2, 2:-2] + x), H, 0.1)
+
+    k1 = f(0)
+    k3 = f((k1 + f(k1 / 3)) / 6)
+    k4 = f((k1 + 3 * k3) / 8)
+    k5 = f((k1 - 3 * k3 + 4 * k4) / 2)
+    out = np.empty_like(u)
+    merson = Merson(Operator(*u.shape, H, 0.1))
+    error = merson.step(u, tau, out)
+    assert_same(out, extrapolated(u[2:-2, 2:-2] + (k1 + 4 * k4 + k5) / 6))
+    assert error == pytest.approx(np.abs(2 * k1 - 9 * k3 + 8 * k4 - k5).max() / 30, rel=1e-4)
+    u[5, 5] = np.nan
+    assert merson.step(u, tau, out) == np.inf
+
+
+@given(st.integers(6, 13), st.integers(6, 16), st.integers(2, 13))
+def test_windowed_lu_is_dense_elimination_within_the_window(rows, columns, reach):
+    a = matrix(smooth_field(rows, columns), 0.1, 2 * H**4)
+    row, column = np.divmod(np.arange(a.shape[0]), columns - 4)
+    kept = (abs(row - row[:, None]) <= 2) & (abs(column - column[:, None]) <= reach)
+    lu = a.toarray()
+    for k in range(len(lu)):
+        lu[k + 1 :, k] /= lu[k, k]
+        lu[k + 1 :, k + 1 :] -= np.outer(lu[k + 1 :, k], lu[k, k + 1 :]) * kept[k + 1 :, k + 1 :]
+    right = np.cos(np.arange(len(lu)))
+    expected = np.linalg.solve((np.tril(lu, -1) + np.eye(len(lu))) @ np.triu(lu), right)
+    actual = WindowedLU(a.data, a.indices, a.indptr, columns - 4, reach).solve(right)
+    np.testing.assert_allclose(actual, expected, atol=1e-4 * np.abs(expected).max())
+
+
+@given(st.integers(1, 11), st.integers(1, 11), seeds)
+def test_sweeping_is_plain_gauss_seidel(rows, columns, seed):
+    random = np.random.default_rng(seed)
+    start = np.where(random.random((rows, columns)) < 0.1, -random.random((rows, columns)), 99.0)
+    actual, d = np.pad(start, 1, constant_values=99.0), np.pad(start, 1, constant_values=99.0)
+    for up, right in [(1, -1), (1, 1), (-1, -1), (-1, 1)]:
+        for j in range(1, rows + 1)[::up]:
+            for i in range(1, columns + 1)[::right]:
+                a, b = sorted([abs(d[j, [i - 1, i + 1]]).min(), abs(d[[j - 1, j + 1], i]).min()])
+                new = a + 1 if b - a >= 1 else (a + b + np.sqrt(2 - (a - b) ** 2)) / 2
+                d[j, i] = min(d[j, i], new)
+    sweep(actual)
+    assert_same(actual, d)
+
+
+def test_arrays_that_do_not_fit_are_refused():
+    u = np.zeros((8, 9))
+    with pytest.raises(ValueError, match="fit"):
+        Operator(9, 9, H, 0.1).rate(u, u.copy())
+    with pytest.raises(ValueError, match="fit"):
+        Assembler(8, 9, H, 0.1).fill(u, 1.0, np.empty(3))
+    a = csr_array(np.ones((8, 8)))
+    with pytest.raises(ValueError, match="stencil"):
+        WindowedLU(a.data, a.indices, a.indptr, 8, 3)

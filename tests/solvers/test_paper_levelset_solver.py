@@ -1,0 +1,147 @@
+"""What the paper's level-set schemes report, refuse and remember."""
+
+import numpy as np
+import pytest
+from support.paper_levelset import build, moved, polygons, run, said
+
+from wf.case import load_case
+from wf.errors import InputError, NumericalError
+from wf.geometry import shapes
+from wf.geometry.distance import separation
+from wf.solvers.levelset.paper import preconditioners, regions
+
+CIRCLE, OVAL = shapes.circle(1), shapes.ellipse((1.2, 0.8))
+
+
+def box(half):
+    return (-half, half), (-half, half)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "settings"),
+    [("explicit", {})]
+    + [("semi-implicit", {"step": 5e-4, "solver": s}) for s in preconditioners.BY_SOLVER],
+)
+def test_a_restored_run_repeats_bit_for_bit(scheme, settings):
+    alone, relay = (build(scheme, OVAL, redistance_every=2e-3, **settings) for _ in range(2))
+    while alone.time < 5e-3:
+        state = relay.state()
+        assert all(array.dtype != object for array in state.values())
+        relay = build(scheme, OVAL, redistance_every=2e-3, **settings)
+        relay.restore(state)
+        assert relay.advance(5e-3) == alone.advance(5e-3)
+        assert np.array_equal(relay.field().values, alone.field().values)
+    assert np.array_equal(polygons(relay)[0], polygons(alone)[0])
+
+
+@pytest.mark.parametrize("name", ["auto", "gmres-ilut"])
+def test_factorisations_are_reused(name, monkeypatch):
+    built, factorise = [], preconditioners.BY_SOLVER[name]
+    monkeypatch.setitem(preconditioners.BY_SOLVER, name, lambda s: built.append(1) or factorise(s))
+    solver = build("semi-implicit", OVAL, step=2e-4, epsilon=0.1, solver=name)
+    run(solver, 0.01)
+    assert 0 < len(built) < solver.steps / 2
+
+
+@pytest.mark.parametrize("useless", [np.zeros_like, lambda v: v * np.nan, lambda v: v[::-1].copy()])
+def test_a_stalled_solver_falls_back_to_lu_and_says_so(useless, monkeypatch):
+    monkeypatch.setitem(
+        preconditioners.BY_SOLVER, "amg", lambda system: preconditioners.Inverse(useless, 1)
+    )
+    stalling, lu = (build("semi-implicit", OVAL, step=1e-3, solver=s) for s in ("amg", "lu"))
+    assert said(run(stalling, 5e-3), "warning", "stalled") == 1
+    run(lu, 5e-3)
+    assert separation(polygons(stalling), polygons(lu)).hausdorff < 1e-12
+
+
+def test_a_collapsing_step_names_epsilon():
+    with pytest.raises(NumericalError, match=r"levelset\.epsilon"):
+        run(build("explicit", CIRCLE, epsilon=1e-5), 0.01)
+
+
+def test_an_unstable_fixed_step_fails_and_keeps_the_curve():
+    solver = build("explicit", CIRCLE, step=1e-4)
+    before = polygons(solver)[0]
+    with pytest.raises(NumericalError, match=r"levelset\.step"):
+        solver.advance(0.01)
+    assert solver.time == 0
+    assert np.array_equal(polygons(solver)[0], before)
+
+
+def test_a_stable_fixed_step_is_kept():
+    solver = build("explicit", CIRCLE, step=2e-6)
+    run(solver, 1e-3)
+    assert solver.steps == 500
+
+
+def test_a_curve_that_nears_the_edge_is_reported_and_then_stops_the_run():
+    solver = build("semi-implicit", CIRCLE, step=2e-2, domain=box(1.5))
+    assert said(run(solver, 0.2), "warning", "edge") == 1
+    with pytest.raises(NumericalError, match=r"edge of levelset\.domain"):
+        run(solver, 50.0)
+    assert len(solver.curves()) == 1
+
+
+def test_a_long_step_is_reported():
+    solver = build("semi-implicit", shapes.clover(0.5), step=8e-3, cells=60)
+    assert said(run(solver, 8e-3), "warning", "more than a cell") == 1
+
+
+def test_losing_the_last_curve_fails():
+    with pytest.raises(NumericalError, match="vanished"):
+        run(build("semi-implicit", shapes.clover(0.5), step=0.05, cells=60), 0.05)
+
+
+def test_a_false_curve_is_removed():
+    solver = build("semi-implicit", CIRCLE, step=1e-9, redistance_every=None)
+    state = dict(solver.state())
+    state["u"][2:6, 2:6] = 1e-9 + 0.1 * np.hypot(*np.mgrid[:4, :4])  # extrapolates to below zero
+    state["u"][2:4, 2:4] = [[1e-9, 0.3], [0.3, 0.3]]
+    solver.restore(state)
+    assert said(run(solver, 1e-9), "warning", "from nothing") == 1
+    assert len(solver.curves()) == 1
+    assert solver.field().values[:6, :6].min() > 0.5
+
+
+def test_close_curves_and_lost_curves_are_reported():
+    pair = [moved(shapes.circle(0.45), x) for x in (-0.5, 0.5)]
+    speck = moved(shapes.circle(1e-3), 0.02, 0.82)
+    events = run(build("semi-implicit", *pair, speck, step=1e-6, domain=box(2.0)), 2e-6)
+    assert said(events, "warning", "repel") == 1
+    assert said(events, "warning", "same number of curves") == 1
+
+
+def test_the_papers_pinch_splits():
+    solver = load_case("paper/pinch").solver("levelset")
+    assert sorted(np.sign([curve.area for curve in solver.curves()])) == [-1, 1]
+    assert said(run(solver, 2e-5), "split", "2 curves") == 1
+    assert [curve.area > 0 for curve in solver.curves()] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "kinds", "false"),
+    [
+        ("##...", ".##..", [], 0),
+        ("##.##", "#####", ["merge"], 0),
+        ("#####", "##.##", ["split"], 0),
+        ("##..#", "##...", ["vanish"], 0),
+        ("##...", "##.##", [], 2),
+    ],
+)
+def test_changes_of_regions(before, after, kinds, false):
+    change = regions.compare(*(np.pad([[c == "#" for c in row]], 1) for row in (before, after)))
+    assert (change.kinds, change.false.sum()) == (kinds, false)
+
+
+@pytest.mark.parametrize(
+    ("outline", "settings", "words"),
+    [
+        (CIRCLE, {"domain": box(1.1)}, "inside levelset.domain"),
+        (CIRCLE, {"cells": 7}, "raise levelset.cells"),
+        (CIRCLE, {"cells": 5000}, "limit"),
+        (moved(shapes.circle(1e-3), 0.03), {"domain": box(2.0)}, "between the grid's nodes"),
+    ],
+)
+def test_unusable_grids_are_refused(outline, settings, words):
+    with pytest.raises(InputError, match=words):
+        build("semi-implicit", outline, step=1e-3, **settings)
