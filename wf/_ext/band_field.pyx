@@ -86,7 +86,7 @@ cdef double local_distance(
             break
         i = behind if before < after else ahead
     # Newton's method on (node − p)·p′ = 0, from the parabola's minimum; t < 0 is the piece behind.
-    t = (before - after) / (2 * (before + after - 2 * here) + 1e-300)
+    t = (before - after) / (2 * ((before - here) + (after - here)) + 1e-300)
     for _ in range(12):
         p = evaluate(pieces, behind, t + 1) if t < 0 else evaluate(pieces, i, t)
         rx, ry = x - p.x, y - p.y
@@ -136,7 +136,7 @@ cdef double zero_of(const double[:, ::1] values, Py_ssize_t r) noexcept nogil:
     low, high, t = j, j + 1, j + u[j] / (u[j] - u[j + 1])
     # For a circle of curvature k, ψ = u + ku²/2 has u's zero and is a quadratic with ψ″ = k, even
     # past the centre. Fit k to that by least squares, and interpolate ψ in place of u.
-    for j in range(2, 4):
+    for j in range(1, 5):
         lean = 1 - (u[j - 1] * u[j - 1] - 2 * u[j] * u[j] + u[j + 1] * u[j + 1]) / 2
         moment += lean * (u[j - 1] - 2 * u[j] + u[j + 1])
         weight += lean * lean
@@ -156,7 +156,7 @@ cdef double zero_of(const double[:, ::1] values, Py_ssize_t r) noexcept nogil:
             return t + move
         low, high = (low, t) if value > 0 else (t, high)
         t = t + move if low < t + move < high else (low + high) / 2
-    return t
+    return NAN
 
 
 def zeros(const int[:, ::1] rungs, const double[:, ::1] values):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,14 +23,19 @@ _NOMINAL_SIZE = 50.0
 
 # A tip sharper than a cell takes many short moves to round, and the band would wear it away if
 # it were rebuilt after each. So moves are strung together up to this time.
-_LEAST_STEP, _MOST_MOVES = 1.0, 100
+_LEAST_STEP, _MOST_MOVES = 1.0, 200
 _LOOSEST = 0.02  # cells: a larger error could make or hide a contact
 # A band holds a bend of curvature k to about this times k⁴. Steps that chased smaller errors
 # would never lengthen.
 _BAND_ERROR = 0.03
 _TIGHTEST = 2e-6  # cells: the same floor for gentle bends
-_COARSE = 0.5  # cells: a fixed step that errs by more is reported
-_RISE = 0.01  # a fixed step that raises the objective by this part has gone wrong
+_WILD = 0.02  # of the tightest radius: a fixed step that errs by more cannot be taken whole
+
+
+class Step(NamedTuple):
+    contours: list[Points]
+    dt: float  # in the plane's time
+    divided: bool  # whether it is a fixed step that had to be made of shorter moves
 
 
 class StepControl:
@@ -43,29 +49,28 @@ class StepControl:
     def restart(self) -> None:
         self.tau = _FIRST_TAU
 
-    def step(self, contours: Sequence[Points], time: float, until: float) -> tuple[Move, float]:
-        """The next move, and the time that it takes in the plane."""
-        unit, left = self._motion.time_unit, until - time
+    def step(self, contours: Sequence[Points], time: float, until: float) -> Step:
+        unit, dt = self._motion.time_unit, until - time
         if self._fixed is None:
-            move = self._strung(contours, left / unit, time)
+            move, divided = self._strung(contours, _LEAST_STEP, dt / unit, time), False
         else:
             # Rounding in the sum of the steps must not leave a sliver of one.
-            dt = left if left < self._fixed * (1 + 1e-6) else self._fixed
+            dt = dt if dt < self._fixed * (1 + 1e-6) else self._fixed
             move = self._motion.move(contours, dt / unit)
-            self._check_fixed(contours, move, time)
-            move = self._motion.to_contact(contours, move)
-        return move, left if move.tau == left / unit else move.tau * unit
+            if divided := move.error * _bend(contours) > _WILD:
+                move = self._strung(contours, math.inf, dt / unit, time)
+            else:
+                move = self._motion.to_contact(contours, move)
+        return Step(move.contours, dt if move.tau == dt / unit else move.tau * unit, divided)
 
-    def too_long(self, move: Move) -> bool:
-        return move.error > _COARSE
-
-    def _strung(self, contours: Sequence[Points], left: float, time: float) -> Move:
+    def _strung(self, contours: Sequence[Points], least: float, left: float, time: float) -> Move:
+        """Error-controlled moves, one after another, that last from `least` to `left` together."""
         taken = 0.0
         for _ in range(_MOST_MOVES):
             move = self._adaptive(contours, left - taken, time)
             move = self._motion.to_contact(contours, move)
             taken = left if move.tau == left - taken else taken + move.tau
-            if taken >= min(_LEAST_STEP, left) or min(map(length_of, move.contours)) < LEAST_LENGTH:
+            if taken >= min(least, left) or min(map(length_of, move.contours)) < LEAST_LENGTH:
                 break
             contours = [evened(contour) for contour in move.contours]
             if least_gap(contours, 2 * TOUCHING) < math.inf:
@@ -73,8 +78,7 @@ class StepControl:
         return move._replace(tau=taken)
 
     def _adaptive(self, contours: Sequence[Points], left: float, time: float) -> Move:
-        bend = max(float(np.abs(measure_polygon(contour).curvature).max()) for contour in contours)
-        floor = max(_BAND_ERROR * bend**4, _TIGHTEST)
+        floor = max(_BAND_ERROR * _bend(contours) ** 4, _TIGHTEST)
         allowed = min(max(self._relative * _size(contours), floor), _LOOSEST)
         while self.tau >= _LEAST_TAU:
             move = self._motion.move(contours, fit_step(self.tau, left))
@@ -86,18 +90,9 @@ class StepControl:
             "raise it, or raise levelset.cells"
         )
 
-    def _check_fixed(self, contours: Sequence[Points], move: Move, time: float) -> None:
-        if math.isfinite(move.error):
-            before, after = (
-                self._motion.flow.objective(map(measure_polygon, polygons))
-                for polygons in (contours, move.contours)
-            )
-            if after - before <= _RISE * abs(before) or not self.too_long(move):
-                return
-        raise NumericalError(
-            f"at t = {time:.6g} levelset.step = {self._fixed:g} is too long for the curves; "
-            "shorten it, or remove it to have the steps chosen"
-        )
+
+def _bend(contours: Sequence[Points]) -> float:
+    return max(float(np.abs(measure_polygon(contour).curvature).max()) for contour in contours)
 
 
 def _size(contours: Sequence[Points]) -> float:

@@ -17,6 +17,10 @@ AT_EDGE = (
     "a curve has neared the edge of levelset.domain. The curves stay right, but the saved fields "
     "end at that edge; enlarge the domain, or remove it to have one that grows"
 )
+LONG_STEP = (
+    "levelset.step is too long for the tightest bend, so such steps are made of shorter moves; "
+    "shorten it, or remove it to have the steps chosen"
+)
 
 
 class Once(IntEnum):
@@ -74,13 +78,6 @@ def outgrown(time: float) -> str:
     return (
         f"at t = {time:.6g} the curves have grown to span {MAX_CELLS} cells, the limit; "
         "give a levelset.domain that holds their final size, or lower levelset.cells"
-    )
-
-
-def long_step(error: float) -> str:
-    return (
-        f"a step of levelset.step erred by about {error:.2g} cells; "
-        "shorten it, or remove it to have the steps chosen"
     )
 
 

@@ -67,11 +67,11 @@ class Band:
     def advance(self, until: float) -> Advance:
         if not self._sheets:
             return Advance(0.0, ended="vanished")
-        move, dt = self._control.step(self._contours, self.time, until)
+        moved, dt, divided = self._control.step(self._contours, self.time, until)
         time = min(time_after(self.time, dt, until), until)
         found = [] if self.steps else list(self._opening)
         sheets, areas = [], []
-        for old, area, contour in zip(self._sheets, self._areas, move.contours, strict=True):
+        for old, area, contour in zip(self._sheets, self._areas, moved, strict=True):
             if sheet := advected(old, contour):
                 sheets.append(sheet)
                 areas.append(area)
@@ -99,9 +99,9 @@ class Band:
             found += self._once(events.Once.EDGE, events.AT_EDGE)
         if self._window.cells > _SPRAWL * self._cells:
             found += self._once(events.Once.GROWTH, events.sprawl(self._window.cells))
-        if self._control.too_long(move):
-            found += self._once(events.Once.STEP, events.long_step(move.error))
-        if move.tau > _SETTLED and not joins and not self._shrinks_to_points:
+        if divided:
+            found += self._once(events.Once.STEP, events.LONG_STEP)
+        if dt > _SETTLED * self._motion.time_unit and not joins and not self._shrinks_to_points:
             found += self._once(
                 events.Once.BEND, resolution.tight_bend(after, self._lattice, self._cells)
             )
