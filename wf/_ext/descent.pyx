@@ -28,7 +28,7 @@ cdef class Descent:
 
     cdef PolygonStepper stepper
     cdef double[:, ::1] current, trial, spare
-    cdef double[::1] curvature, weights
+    cdef double[::1] curvature, sizes, weights
     cdef Py_ssize_t n
     cdef Measures now, proposed
     cdef double length, area, tau, spread_limit
@@ -40,7 +40,7 @@ cdef class Descent:
             raise ValueError("points must be (n, 2), with 5 <= n <= the stepper's capacity")
         self.stepper = stepper
         self.current, self.trial, self.spare = np.empty((3, self.n, 2))
-        self.curvature, self.weights = np.empty((2, self.n))
+        self.curvature, self.sizes, self.weights = np.empty((3, self.n))
         self.restore(np.append(points, SPREAD_LIMIT))
         self.length, self.area = self.now.length, self.now.area
 
@@ -126,7 +126,7 @@ cdef class Descent:
         # spread, and the flow exploits that. New nodes cost that gain back, so they are placed
         # while one step's fall can still pay for them.
         cdef double spread = weigh_edges(
-            self.trial, self.n, self.curvature, self.proposed, self.weights
+            self.trial, self.n, self.curvature, self.proposed, self.sizes, self.weights
         )
         cdef double fall = -self.change(self.proposed), accuracy = self.proposed.sharpest ** 2, rate
         cdef bint urgent = spread > self.spread_limit

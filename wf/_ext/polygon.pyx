@@ -51,12 +51,16 @@ cdef cloned_void derive(Tile* tile) noexcept nogil:
 cdef void survey(
     const double[:, ::1] points, Py_ssize_t n, Py_ssize_t start, Tile* tile
 ) noexcept nogil:
-    cdef Py_ssize_t i = start - HALO if start else n - HALO
-    cdef int j
-    tile.size = min(TILE, n - start)
-    for j in range(tile.size + 2 * HALO):
-        tile.x[j], tile.y[j] = points[i, 0], points[i, 1]
-        i = i + 1 if i + 1 < n else 0
+    cdef Py_ssize_t behind, ahead
+    cdef int j, size = min(TILE, n - start)
+    tile.size = size
+    for j in range(size):
+        tile.x[HALO + j], tile.y[HALO + j] = points[start + j, 0], points[start + j, 1]
+    for j in range(HALO):
+        behind, ahead = start - HALO + j, start + size + j
+        behind, ahead = behind + n * (behind < 0), ahead - n * (ahead >= n)
+        tile.x[j], tile.y[j] = points[behind, 0], points[behind, 1]
+        tile.x[HALO + size + j], tile.y[HALO + size + j] = points[ahead, 0], points[ahead, 1]
     derive(tile)
 
 

@@ -25,13 +25,20 @@ cdef int NEWTON_LIMIT = 12
 cdef double PROJECTION_TOLERANCE = 1e-14
 
 
-cdef struct Equations:  # one tile's rows of H and the force
-    double bands[5][SPAN]
-    double force[SPAN]
+cdef inline void store(
+    const double* values, int size, double[:, ::1] target, int row, Py_ssize_t start
+) noexcept nogil:
+    cdef int j
+    for j in range(size):
+        target[row, start + j] = values[HALO + j]
 
 
-cdef cloned_void assemble(const Tile* tile, Law law, Equations* out) noexcept nogil:
-    cdef Equations rows  # local, so that the compiler sees no overlap with the tile
+cdef cloned_void assemble(
+    const Tile* tile, Law law, double[:, ::1] all_bands, double[:, ::1] sides, Py_ssize_t start
+) noexcept nogil:
+    """One tile's rows of H and of the force."""
+    cdef double bands[5][SPAN]  # local, so that the compiler sees no overlap with the tile
+    cdef double force[SPAN]
     cdef double weight[SPAN]  # d(curvature)/dφ
     cdef double gain[SPAN]  # the factor of D(curvature) in the force
     cdef double mobility[SPAN]
@@ -45,7 +52,7 @@ cdef cloned_void assemble(const Tile* tile, Law law, Equations* out) noexcept no
     for j in range(begin, end):
         before, k, after = tile.curvature[j - 1], tile.curvature[j], tile.curvature[j + 1]
         tension = 2 * law.pull - law.bending * 0.25 * (before * before + 2 * k * k + after * after)
-        rows.force[j] = tile.sin[j] * tension - gain[j] * (
+        force[j] = tile.sin[j] * tension - gain[j] * (
             (after - k) * tile.per_edge[j] - (k - before) * tile.per_edge[j - 1]
         )
     if law.diffusion:
@@ -56,7 +63,7 @@ cdef cloned_void assemble(const Tile* tile, Law law, Equations* out) noexcept no
             weight[j] *= mobility[j] * mobility[j]
             gain[j] += law.diffusion * mobility[j]
         for j in range(begin, end):
-            rows.force[j] -= law.diffusion * mobility[j] * (
+            force[j] -= law.diffusion * mobility[j] * (
                 (potential[j + 1] - potential[j]) * tile.per_edge[j]
                 - (potential[j] - potential[j - 1]) * tile.per_edge[j - 1]
             )
@@ -76,18 +83,16 @@ cdef cloned_void assemble(const Tile* tile, Law law, Equations* out) noexcept no
         after = gain[j] * weight[j + 1] * ahead
         left = (here + tile.cos[j] * taut[j - 1]) * behind
         right = (here + tile.cos[j] * taut[j]) * ahead
-        rows.bands[0][j] = tile.cos[j - 2] * before * tile.per_edge[j - 2]
-        rows.bands[1][j] = -tile.cos[j - 1] * (before * (tile.per_edge[j - 2] + behind) + left)
-        rows.bands[2][j] = tile.dual[j] * spring + tile.cos[j] * (
+        bands[0][j] = tile.cos[j - 2] * before * tile.per_edge[j - 2]
+        bands[1][j] = -tile.cos[j - 1] * (before * (tile.per_edge[j - 2] + behind) + left)
+        bands[2][j] = tile.dual[j] * spring + tile.cos[j] * (
             before * behind + left + right + after * ahead
         )
-        rows.bands[3][j] = -tile.cos[j + 1] * (after * (tile.per_edge[j + 1] + ahead) + right)
-        rows.bands[4][j] = tile.cos[j + 2] * after * tile.per_edge[j + 1]
+        bands[3][j] = -tile.cos[j + 1] * (after * (tile.per_edge[j + 1] + ahead) + right)
+        bands[4][j] = tile.cos[j + 2] * after * tile.per_edge[j + 1]
     for d in range(5):
-        for j in range(begin, end):
-            out.bands[d][j] = rows.bands[d][j]
-    for j in range(begin, end):
-        out.force[j] = rows.force[j]
+        store(bands[d], tile.size, all_bands, d, start)
+    store(force, tile.size, sides, 0, start)
 
 
 cdef inline double dot(
@@ -165,19 +170,15 @@ cdef class PolygonStepper:
         self, const double[:, ::1] points, Py_ssize_t n, double tension
     ) noexcept nogil:
         cdef Tile tile
-        cdef Equations rows
         cdef Py_ssize_t part, start
-        cdef int j, d, count = self.sides.shape[0]
+        cdef int j, count = self.sides.shape[0]
         cdef Law law = self.law
         law.pull += tension
         self.rate = 0
         for part in range((n + TILE - 1) // TILE):
             start = part * TILE
             survey(points, n, start, &tile)
-            assemble(&tile, law, &rows)
-            for d in range(5):
-                store(rows.bands[d], tile.size, self.bands, d, start)
-            store(rows.force, tile.size, self.sides, 0, start)
+            assemble(&tile, law, self.bands, self.sides, start)
             store(tile.normal_x, tile.size, self.normals, 0, start)
             store(tile.normal_y, tile.size, self.normals, 1, start)
             for j in range(tile.size):
@@ -307,11 +308,3 @@ cdef class PolygonStepper:
         if extrapolate:
             return moved, self.step(points, n, tau, moved)
         return moved, 0.0 if self.euler(points, n, tau, moved) else INFINITY
-
-
-cdef inline void store(
-    const double* values, int size, double[:, ::1] target, int row, Py_ssize_t start
-) noexcept nogil:
-    cdef int j
-    for j in range(size):
-        target[row, start + j] = values[HALO + j]

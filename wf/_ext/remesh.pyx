@@ -7,7 +7,7 @@ part of the mean edge, so that a true corner draws edges of order 1/n², and not
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, sqrt
+from libc.math cimport INFINITY, M_PI, hypot, sqrt
 
 from wf._ext.polygon cimport measure_into
 
@@ -15,40 +15,37 @@ cdef double GRADING = 0.5  # growth of the feature size per unit of arc length
 cdef double FLOOR = 0.25  # of the feature size, in mean edges
 
 
-cdef inline double edge_length(
-    const double[:, ::1] points, Py_ssize_t i, Py_ssize_t ahead
-) noexcept nogil:
-    cdef double dx = points[ahead, 0] - points[i, 0], dy = points[ahead, 1] - points[i, 1]
-    return sqrt(dx * dx + dy * dy)
-
-
 cdef double weigh_edges(
     const double[:, ::1] points, Py_ssize_t n, const double[::1] curvature, Measures measures,
-    double[::1] weights,
+    double[::1] sizes, double[::1] weights,
 ) noexcept nogil:
-    cdef double round_curvature = 4 * M_PI / measures.length
-    cdef double floor = FLOOR * measures.length / n
-    cdef double size, first, least = INFINITY, most = 0
-    cdef Py_ssize_t i, ahead, _count, tightest = 0
-    # `weights` first holds the feature size at the nodes.
+    cdef double flattest = (4 * M_PI / measures.length) ** 2, floor = FLOOR * measures.length / n
+    cdef double dx, dy, size, least = INFINITY, most = 0
+    cdef Py_ssize_t i, _count, tightest = 0
     for i in range(n):
-        weights[i] = max(floor, 1 / sqrt(curvature[i] ** 2 + round_curvature ** 2))
-        if weights[i] < weights[tightest]:
-            tightest = i
+        sizes[i] = max(floor, 1 / sqrt(curvature[i] * curvature[i] + flattest))
+    # `weights` first holds the edges' lengths.
+    for i in range(n - 1):
+        dx, dy = points[i + 1, 0] - points[i, 0], points[i + 1, 1] - points[i, 1]
+        weights[i] = sqrt(dx * dx + dy * dy)
+    weights[n - 1] = hypot(points[0, 0] - points[n - 1, 0], points[0, 1] - points[n - 1, 1])
+    for i in range(n):
+        if sizes[i] < least:
+            least, tightest = sizes[i], i
     # From the tightest bend, one lap each way carries every limit to every node.
-    i = tightest
+    i, size = tightest, least
     for _count in range(n):
-        ahead = i + 1 if i + 1 < n else 0
-        weights[ahead] = min(weights[ahead], weights[i] + GRADING * edge_length(points, i, ahead))
-        i = ahead
+        size += GRADING * weights[i]
+        i = i + 1 if i + 1 < n else 0
+        size = sizes[i] = min(sizes[i], size)
     for _count in range(n):
-        ahead, i = i, i - 1 if i else n - 1
-        weights[i] = min(weights[i], weights[ahead] + GRADING * edge_length(points, i, ahead))
-    first = weights[0]
+        i = i - 1 if i else n - 1
+        size = sizes[i] = min(sizes[i], size + GRADING * weights[i])
+    for i in range(n - 1):
+        weights[i] *= 2 / (sizes[i] + sizes[i + 1])
+    weights[n - 1] *= 2 / (sizes[n - 1] + sizes[0])
+    least = INFINITY
     for i in range(n):
-        ahead = i + 1 if i + 1 < n else 0
-        size = 0.5 * (weights[i] + (weights[ahead] if ahead else first))
-        weights[i] = edge_length(points, i, ahead) / size
         least, most = min(least, weights[i]), max(most, weights[i])
     return most / least
 
@@ -82,8 +79,8 @@ cdef void resample(
 def edge_weights(const double[:, ::1] points):
     """Each edge's length over the feature size there."""
     cdef Py_ssize_t n = points.shape[0]
-    curvature, weights = np.empty(n), np.empty(n)
-    weigh_edges(points, n, curvature, measure_into(points, n, curvature), weights)
+    curvature, sizes, weights = np.empty(n), np.empty(n), np.empty(n)
+    weigh_edges(points, n, curvature, measure_into(points, n, curvature), sizes, weights)
     return weights
 
 

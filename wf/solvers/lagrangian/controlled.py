@@ -66,11 +66,13 @@ class ControlledSolver:
     ) -> None:
         self.time, self.steps = 0.0, 0
         self._bodies, self._origins, self._flow = bodies, origins, flow
-        self._tolerance, self._fixed_step = tolerance, step
+        self._tolerance, self._fixed_step, self._order = tolerance, step, flow.order
         self._first_sizes = [body.size for body in bodies]
         self._phases = [_RESTING if body.rigid else _MOVING for body in bodies]
         self._idle = 0
         self._warned = False
+        doubts = [text for i in range(len(bodies)) if (text := self._starting_warning(i))]
+        self._opening = tuple(Event("warning", 0.0, text) for text in doubts[:1])
         tightest = max(np.abs(curve.curvature).max() for curve in self.curves())
         self._tau = step or float(tolerance ** (1 / self.error_order) / tightest**flow.order)
 
@@ -90,13 +92,12 @@ class ControlledSolver:
 
     def advance(self, until: float) -> Advance:
         moving = [i for i, phase in enumerate(self._phases) if phase == _MOVING]
-        if not moving:
-            tau, self.time = until - self.time, until
-            self.steps += 1
-            return Advance(tau)
-        while True:
-            tau = fit_step(self._tau, until - self.time)
-            error, worst = max([(self._bodies[i].attempt(tau), i) for i in moving])
+        tau, error = until - self.time, np.inf if moving else 0.0
+        while error > self._tolerance:
+            tau, error, worst = fit_step(self._tau, until - self.time), -1.0, 0
+            for i in moving:
+                if (own := self._bodies[i].attempt(tau)) > error:
+                    error, worst = own, i
             if self._fixed_step:
                 if error == np.inf:
                     raise self._fixed_step_failure()
@@ -105,17 +106,16 @@ class ControlledSolver:
             self._tau = next_step(self._tau, tau, error / self._tolerance, self.error_order)
             if self._idle > _MOST_IDLE or self._tau < _SMALLEST_STEP * self.time:
                 return self._stalled(worst)
-            if error <= self._tolerance:
-                break
-        opening = [] if self.steps else [t for i in moving if (t := self._starting_warning(i))]
-        events = [Event("warning", 0.0, text) for text in opening[:1]]
+        events = () if self.steps else self._opening
         self.time = time_after(self.time, tau, until)
         self.steps += 1
-        events += [event for i in moving if (event := self._accept(i, tau))]
-        return Advance(tau, tuple(events), "vanished" if min(self._phases) == _GONE else None)
+        for i in moving:
+            if event := self._accept(i, tau):
+                events += (event,)
+        return Advance(tau, events, "vanished" if events and min(self._phases) == _GONE else None)
 
     def _accept(self, index: int, tau: float) -> Event | None:
-        body, order = self._bodies[index], self._flow.order
+        body, order = self._bodies[index], self._order
         body.accept()
         if body.moves:
             self._idle = 0
