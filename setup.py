@@ -13,6 +13,8 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, LinkError
 
 KERNELS = Path("wf/_ext")
+# Memoryview support is compiled once, here, and not again in each kernel.
+SHARED = "wf._ext._shared"
 CHECKED = os.environ.get("WF_BOUNDSCHECK") == "1"
 
 DIRECTIVES = {
@@ -43,7 +45,7 @@ class BuildKernels(build_ext):
             openmp = os.environ.get("WF_OPENMP") != "0" and self.links_openmp()
             for extension in self.extensions:
                 source = KERNELS / f"{extension.name.rpartition('.')[2]}.pyx"
-                threaded = openmp and "cython.parallel" in source.read_text(encoding="utf-8")
+                threaded = openmp and source.exists() and b"cython.parallel" in source.read_bytes()
                 extension.extra_compile_args += UNIX_FLAGS + ["-fopenmp"] * threaded
                 extension.extra_link_args += ["-fopenmp"] * threaded
         super().build_extensions()
@@ -88,7 +90,8 @@ if __name__ == "__main__":
             for section in (1, 5)
         ],
         ext_modules=cythonize(
-            [kernel(source) for source in sorted(KERNELS.glob("*.pyx"))],
+            [Extension(SHARED, []), *map(kernel, sorted(KERNELS.glob("*.pyx")))],
+            shared_utility_qualified_name=SHARED,
             compiler_directives=DIRECTIVES,
             # Generated C depends on the directives, so the two builds keep theirs apart.
             build_dir="build/checked" if CHECKED else "build/cython",

@@ -1,7 +1,8 @@
 """The documentation's examples run, and its links lead somewhere.
 
 A page's `sh` and `python` blocks run in order, in a scratch folder that has `cases/`. A `toml`
-block whose first line is `# name.toml` is written to that file. Other blocks are only shown.
+block whose first line is `# name.toml` is written to that file. Other blocks are only shown, and
+those that install are left to `.ci/run`.
 """
 
 import os
@@ -15,7 +16,7 @@ from urllib.parse import unquote
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 
 
@@ -35,7 +36,7 @@ def run_examples(page):
             Path(name[1]).write_text(code, encoding="utf-8")
         elif language == "python":
             exec(compile("\n" * (line - 1) + code, page, "exec"), namespace)
-        elif language == "sh":
+        elif language == "sh" and "pip install" not in code:
             shell = ["bash", "-e", "-o", "pipefail", "-c", code]
             done = subprocess.run(
                 shell, env=os.environ | {"PATH": path}, capture_output=True, text=True, timeout=300
@@ -67,7 +68,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     run_examples(page)
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_relative_links_resolve(page):
     assert not list(broken_links(page))
 
