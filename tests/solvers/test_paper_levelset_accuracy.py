@@ -61,13 +61,13 @@ def test_the_circle_converges_at_second_order():
 def test_the_schemes_agree_as_the_step_shrinks():
     shared = {"domain": DOMAIN, "epsilon": 0.5, "redistance_every": None}
     explicit = build("explicit", OVAL, profile_width=1e6, tolerance=1e-8, **shared)
-    run(explicit, 0.002)
+    run(explicit, 4e-4)
     gaps = []
-    for step in (4e-5, 2e-5, 1e-5):
+    for step in (1e-5, 5e-6, 2.5e-6):
         implicit = build("semi-implicit", OVAL, step=step, **shared)
-        run(implicit, 0.002)
+        run(implicit, 4e-4)
         gaps.append(separation(polygons(implicit), polygons(explicit)).hausdorff)
-    assert gaps[-1] < 1e-4
+    assert gaps[-1] < 2e-5
     assert np.divide(gaps[:-1], gaps[1:]) == pytest.approx(2, rel=0.1)
 
 

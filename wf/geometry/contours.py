@@ -1,5 +1,7 @@
 """The zero level of a field, as closed polygons with the negative region on their left."""
 
+from typing import Any, cast
+
 import numpy as np
 
 from wf._ext import cubic
@@ -42,7 +44,7 @@ def zero_level(values: Floats) -> list[Points]:
     low, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
     window = -values[low : rows[-1] + 2, left : columns[-1] + 2]
     generator = contourpy.contour_generator(z=window, fill_type="ChunkCombinedOffset")
-    (points,), (offsets,) = generator.filled(0.0, np.inf)
+    (points,), (offsets,) = cast(Any, generator.filled(0.0, np.inf))  # its type follows fill_type
     loops = np.split(points + np.array([left, low]), offsets[1:-1])
     return [
         loop for loop in map(_distinct, loops) if len(loop) >= 3 and np.ptp(loop, 0).max() > _SPECK

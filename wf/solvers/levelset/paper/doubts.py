@@ -42,9 +42,7 @@ class Doubt(Enum):
         "shorten levelset.redistance_every"
     )
     LONG_STEP = "a curve moved by more than a cell in one step; shorten levelset.step"
-    STALL = (
-        'the linear solver stalled, and sparse LU took over; levelset.solver = "lu" skips the try'
-    )
+    STALL = "the linear solver stalled, so sparse LU took over; that costs time, and no accuracy"
     SHORT_STEP = (
         "the explicit steps are under a hundredth of their usual size; "
         "a larger levelset.epsilon lengthens them"

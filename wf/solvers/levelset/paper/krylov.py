@@ -13,6 +13,7 @@ from wf.solvers.levelset.paper.system import System
 # bounds the error. Scaling the rows would hide part of it: the sum of two huge rows.
 _TOLERANCE = 1e-5
 _ROUND_OFF = 1e-14
+_CYCLES = 3
 
 
 class Solution(NamedTuple):
@@ -21,8 +22,26 @@ class Solution(NamedTuple):
 
 
 def iterate(system: System, inverse: Inverse, most: int) -> Solution | None:
-    """Solve A·M⁻¹·y = b, whose residual is that of x = M⁻¹·y. None if `most` iterations fail."""
-    x, image, calls = np.zeros_like(system.right), np.zeros_like(system.right), 0
+    """None if `most` iterations do not solve the system."""
+    x, residual, spent = np.zeros_like(system.right), system.right, 0
+    with np.errstate(all="ignore"):
+        # A huge right-hand side leaves round-off of its own size, which a restart removes.
+        for _ in range(_CYCLES):
+            correction, image, iterations = _cycle(system, inverse, residual, most - spent)
+            x, spent = x + correction, spent + iterations
+            residual = system.right - (image if residual is system.right else system.matrix @ x)
+            if _is_small(residual, x, system):
+                return Solution(x, spent)
+            if spent >= most:
+                break
+    return None
+
+
+def _cycle(
+    system: System, inverse: Inverse, right: Floats, most: int
+) -> tuple[Floats, Floats, int]:
+    """x, A·x and the iterations, from A·M⁻¹·y = right, whose residual is that of x = M⁻¹·y."""
+    x, image, calls = np.zeros_like(right), np.zeros_like(right), 0
 
     def product(y: Floats) -> Floats:
         nonlocal x, image, calls
@@ -31,22 +50,20 @@ def iterate(system: System, inverse: Inverse, most: int) -> Solution | None:
         return image.copy()
 
     operator = LinearOperator(system.matrix.shape, product, dtype=np.float64)
-    with np.errstate(all="ignore"):
-        # Its last product is with its answer, so x needs no further solve.
-        target = 0.9 * _TOLERANCE * system.size
-        gmres(operator, system.right, rtol=0, atol=target, restart=most, maxiter=1)
-        return Solution(x, calls - 1) if _solves(x, image, system) else None
+    # Its last product is with its answer, so x needs no further solve.
+    gmres(operator, right, rtol=1e-12, atol=0.9 * _TOLERANCE * system.size, restart=most, maxiter=1)
+    return x, image, max(calls - 1, 0)
 
 
 def substitute(system: System, inverse: Inverse) -> Solution | None:
     """Solve by complete factors of this very matrix, and refine if round-off asks for it."""
     with np.errstate(all="ignore"):
         x = inverse.apply(system.right)
-        if _solves(x, system.matrix @ x, system):
+        if _is_small(system.right - system.matrix @ x, x, system):
             return Solution(x, 1)
     return iterate(system, inverse, 5)
 
 
-def _solves(x: Floats, image: Floats, system: System) -> bool:
+def _is_small(residual: Floats, x: Floats, system: System) -> bool:
     noise = _ROUND_OFF * np.linalg.norm(system.diagonal * np.minimum(np.abs(x), system.size))
-    return bool(np.linalg.norm(system.right - image) <= _TOLERANCE * system.size + noise)
+    return bool(np.linalg.norm(residual) <= _TOLERANCE * system.size + noise)

@@ -20,7 +20,7 @@ from wf.solvers.levelset.paper.system import System, Systems
 from wf.solvers.protocol import State
 
 _MOST_ITERATIONS = 100
-_MOST_STALLS = 3  # in a row; after these, LU for the rest of the run
+_MOST_STALLS = 3  # in a row; after these, LU takes all but an occasional step
 _LONGEST_PAUSE = 32
 
 
@@ -94,7 +94,10 @@ class LinearSolver:
 
     def _by_fresh(self, system: System, u: Floats, tau: float) -> Solution | None:
         counts, self._inverse = self._counts, None
-        if self._name == "lu" or counts.stalls >= _MOST_STALLS:
+        if self._name == "lu":
+            return None
+        if counts.stalls >= _MOST_STALLS and counts.stalls % _LONGEST_PAUSE:
+            counts.stalls += 1
             return None
         inverse = _built(preconditioners.BY_SOLVER[self._name], system)
         solution = inverse and iterate(system, inverse, _MOST_ITERATIONS)
