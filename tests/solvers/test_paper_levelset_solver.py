@@ -8,7 +8,7 @@ from wf.case import load_case
 from wf.errors import InputError, NumericalError
 from wf.geometry import shapes
 from wf.geometry.distance import separation
-from wf.solvers.levelset.paper import preconditioners, regions
+from wf.solvers.levelset.paper import doubts, preconditioners, regions
 
 CIRCLE, OVAL = shapes.circle(1), shapes.ellipse((1.2, 0.8))
 
@@ -80,6 +80,27 @@ def test_a_curve_that_nears_the_edge_is_reported_and_then_stops_the_run():
     with pytest.raises(NumericalError, match=r"edge of levelset\.domain"):
         run(solver, 50.0)
     assert len(solver.curves()) == 1
+
+
+@pytest.mark.parametrize("slope", [1.0, 2.5])
+def test_the_mean_slope_is_that_of_the_field(slope):
+    solver = build("semi-implicit", OVAL, step=1e-3, cells=60)
+    measured = doubts.mean_slope(slope * solver.field().values, solver.curves())
+    assert measured == pytest.approx(slope, rel=0.02)
+
+
+def test_a_cliff_that_reaches_the_curve_is_reported_and_then_stops_the_run():
+    solver, events = build("semi-implicit", CIRCLE, step=1e-3, redistance_every=None), []
+
+    def run_on():
+        while solver.time < 1:
+            events.extend(solver.advance(1.0).events)
+
+    with pytest.raises(NumericalError, match=r"cliff.*levelset\.redistance_every"):
+        run_on()
+    assert said(events, "warning", "piling up") == 1
+    radii = np.hypot(*polygons(solver)[0].T)
+    assert np.abs(radii - (1 + 2 * solver.time) ** 0.25).max() < 2 * solver.field().grid.h
 
 
 def test_a_long_step_is_reported():

@@ -6,6 +6,7 @@ from enum import Enum
 import numpy as np
 from scipy.spatial import KDTree
 
+from wf.geometry.arrays import Floats
 from wf.geometry.curve import Curve
 from wf.geometry.grid import Grid
 from wf.solvers.levelset.paper.layout import clearance
@@ -14,6 +15,8 @@ _EDGE_CELLS = 5
 _BEND_CELLS = 1.5
 _GAP_CELLS = 4
 _ENERGY_RISE = 1.05
+# Mean |∇u| on the curves, which is 1 after redistancing.
+DOUBTFUL_SLOPE, HOPELESS_SLOPE = 2, 3
 
 
 class Doubt(Enum):
@@ -34,8 +37,12 @@ class Doubt(Enum):
         'check against more levelset.cells, or levelset.scheme = "band"'
     )
     ENERGY = (
-        "the energy rose, which the true flow never does; shorten levelset.step or "
-        "levelset.redistance_every, or raise levelset.cells"
+        "the energy rose, which the true flow never does; redistance more often if the field has "
+        'steepened, or check against more levelset.cells, or levelset.scheme = "band"'
+    )
+    STEEP = (
+        "level lines are piling up at a curve, and may soon drag it along; "
+        "shorten levelset.redistance_every"
     )
     FALSE_CURVE = (
         "the field grew a curve from nothing, which was removed by redistancing; "
@@ -60,6 +67,12 @@ def of_shape(curves: Sequence[Curve], grid: Grid) -> Iterator[Doubt]:
 
 def energy_rose(energy: float, lowest: float) -> bool:
     return energy > _ENERGY_RISE * lowest
+
+
+def mean_slope(u: Floats, curves: Sequence[Curve]) -> float:
+    """Of u along its zero level: the jumps over the edges that it crosses sum to ∫|∇u| ds."""
+    jumps = (np.abs(np.diff(u, axis=axis)[np.diff(u < 0, axis=axis)]).sum() for axis in (0, 1))
+    return float(sum(jumps)) / sum(curve.length for curve in curves)
 
 
 def _crowded(curves: Sequence[Curve], gap: float) -> bool:

@@ -74,6 +74,7 @@ class GridScheme(ABC):
             u = np.where(change.false, np.where(u < 0, self._grid.h, -self._grid.h), u)
             found.append(Doubt.FALSE_CURVE)
         self._check_room(u < 0, move.time)
+        found += self._check_slope(u, move.time)
         if change.false.any() or self._redistancing_due(move.time):
             u = self._from_distance(redistance(Field(self._grid, self._to_distance(u))))
             extrapolate(u)
@@ -139,6 +140,16 @@ class GridScheme(ABC):
                 f"at t = {time:.6g} a curve reached the edge of levelset.domain; enlarge it, or "
                 "if the curves were far from the edge, shorten levelset.step"
             )
+
+    def _check_slope(self, u: Floats, time: float) -> list[Doubt]:
+        """Inner level lines outrun the curve, and form a cliff that moves at a false speed."""
+        slope = doubts.mean_slope(self._to_distance(u)[2:-2, 2:-2], self._curves)
+        if slope > doubts.HOPELESS_SLOPE:
+            raise NumericalError(
+                f"at t = {time:.6g} level lines have piled up into a cliff that drags the curve "
+                'along; shorten levelset.redistance_every, or use levelset.scheme = "band"'
+            )
+        return [Doubt.STEEP] if slope > doubts.DOUBTFUL_SLOPE else []
 
     def _warnings(self, found: Sequence[Doubt]) -> list[Event]:
         events = []
