@@ -10,10 +10,12 @@ TOPICS = (
     "lagrangian",
     "evolver",
     "paper_levelset",
+    "linear_solvers",
     "band",
     "reading",
     "pictures",
     "process",
+    "batches",
     "accuracy",
 )
 

@@ -6,7 +6,6 @@ Both tools take the ellipse to t = 0.1 with the fewest nodes that leave the ener
 import math
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -15,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.harness import MissingPeerError, Ratio, best_seconds
+from benchmarks.commands import WF, scratch_bench
+from benchmarks.harness import MissingPeerError, Ratio
 from benchmarks.problems import WILLMORE, run_to
 from wf.geometry import shapes
 from wf.geometry.arclength import edge_lengths
@@ -76,16 +76,10 @@ def _fewest_for_wf(tolerance: float) -> tuple[float, int, float]:
 
 
 def _process_seconds(nodes: int, tolerance: float) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "case.toml").write_text(
-            f'curve.shape = "ellipse"\ntime = {{end = {_END}, frames = 1}}\n'
-            f"lagrangian = {{nodes = {nodes}, tolerance = {tolerance}}}\n"
-            "output = {gif = false, figure = false}\n"
-        )
-        command = [sys.executable, "-m", "wf", "run", "case.toml"]
-        return best_seconds(
-            lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True), 2
-        )
+    rest = f"[time]\nend = {_END}\nframes = 1\n[lagrangian]\n{nodes=}\n{tolerance=}"
+    with scratch_bench() as bench:
+        case = bench.case("case.toml", 'shape = "ellipse"', rest)
+        return bench.seconds(*WF, "run", case, repeats=10)
 
 
 def evolve(points: Points, end: float) -> EvolverRun:

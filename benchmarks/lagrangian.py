@@ -7,12 +7,11 @@ from functools import partial
 import numpy as np
 
 from benchmarks.harness import Ratio, best_seconds, peer, plain
-from benchmarks.problems import WILLMORE, reference, run_to
+from benchmarks.problems import WILLMORE, error, run_to
 from wf._ext import cyclic
 from wf._ext.paper_curve import PaperStepper
 from wf.geometry import shapes
 from wf.geometry.arrays import Floats
-from wf.geometry.distance import separation
 from wf.geometry.sampling import sample
 from wf.solvers.lagrangian.adaptive import Adaptive
 from wf.solvers.lagrangian.semi_implicit import SemiImplicit, starting_state
@@ -68,14 +67,14 @@ def _paper_step() -> Ratio:
 
 
 def _square() -> Iterator[Ratio]:
-    square, exact = [shapes.square(2)], [reference("square", 0.1)]
+    square = [shapes.square(2)]
     paper = SemiImplicit(square, WILLMORE, nodes=100, step=1e-7, redistribution=1.0)
     slow = run_to(paper, 0.1)
     runs = [Adaptive(square, WILLMORE, nodes=400, tolerance=1e-5) for _ in range(5)]
     fast = min(run_to(solver, 0.1) for solver in runs)
     detail = f"{slow:.2f} s / {1e3 * fast:.1f} ms"
     yield Ratio("square: the paper's Lagrangian scheme / adaptive, time", slow / fast, detail, 100)
-    theirs, ours = (separation([s.curves()[0].points], exact).hausdorff for s in (paper, runs[0]))
+    theirs, ours = error(paper, "square"), error(runs[0], "square")
     detail = f"{theirs:.1e} / {ours:.1e}"
     yield Ratio("square: the paper's Lagrangian scheme / adaptive, error", theirs / ours, detail, 1)
 

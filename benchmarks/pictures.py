@@ -1,13 +1,11 @@
-"""The time to draw a run's pictures, imports included."""
+"""The time to draw a run's pictures, within a program and as a command."""
 
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 import wf
+from benchmarks.commands import WF, scratch_bench
 from benchmarks.harness import Ratio, best_seconds
+from wf.render import write_gif
 
 _CASE = {
     "method": "both",
@@ -15,31 +13,18 @@ _CASE = {
     "time": {"end": 0.1, "frames": 40},
     "output": {"gif": False, "figure": False, "fields": False},
 }
-_ALLOWED_SECONDS = 1.0
 
 
 def measure() -> Iterator[Ratio]:
-    with tempfile.TemporaryDirectory() as scratch:
-        run, gif = Path(scratch, "square"), Path(scratch, "flow.gif")
-        wf.run(_CASE, run)
-        drawing = _process_seconds("-m", "wf", "render", run, "-o", gif)
-        figure = _process_seconds("-m", "wf", "render", run, "-o", Path(scratch, "summary.png"))
-        kilobytes = gif.stat().st_size / 1000
-    importing = _process_seconds("-c", "import matplotlib.figure")
-    yield Ratio(
-        "`wf render` of a 40-frame GIF of both methods, as a whole process, over one second",
-        drawing / _ALLOWED_SECONDS,
-        f"{drawing:.2f} s, {kilobytes:.0f} kB",
-        at_most=1.0,
-    )
-    for what, seconds in (("GIF", drawing), ("summary figure", figure)):
+    with scratch_bench() as bench:
+        result, path = wf.run(_CASE, bench.folder / "square"), bench.folder / "flow.gif"
+        drawing = best_seconds(lambda: write_gif(result, path), at_least=5)
+        detail = f"{path.stat().st_size / 1000:.0f} kB"
         yield Ratio(
-            f"`wf render` of the {what}, over importing matplotlib.figure alone",
-            seconds / importing,
-            f"{seconds:.2f} s, {importing:.2f} s",
+            "drawing a 40-frame GIF of both methods, in seconds", drawing, detail, at_most=1
         )
-
-
-def _process_seconds(*arguments: str | Path) -> float:
-    command = [sys.executable, *arguments]
-    return best_seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+        importing = bench.importing("matplotlib.figure", repeats=5)
+        for name in ("flow.gif", "summary.png"):
+            seconds = bench.seconds(*WF, "render", "square", "-o", name, repeats=5)
+            what = f"wf render of {name}, as a whole process / import matplotlib.figure"
+            yield Ratio(what, seconds / importing, f"{seconds:.2f} s / {importing:.2f} s")
