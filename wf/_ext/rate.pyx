@@ -8,7 +8,7 @@ Q, n = ∇u/Q and the fluxes live on the faces between nodes; Q̄ is the mean ov
 import numpy as np
 
 cimport cython
-from cython.parallel cimport prange
+from cython.parallel cimport prange, threadid
 from libc.math cimport sqrt
 
 from wf._ext.vectors cimport Row, Source, cloned_void
@@ -56,24 +56,27 @@ cdef class Operator:
             self.apply(u, out)
 
     cdef void apply(self, const double[:, ::1] u, double[:, ::1] out) noexcept nogil:
-        cdef Py_ssize_t k, inner = self.rows - 4
         cdef int threads = self.threads
+        cdef Py_ssize_t t, tiles = (self.columns - 4 + TILE - 1) // TILE
+        cdef Py_ssize_t strips = min(2 * threads, self.rows - 4)
         if threads == 1:
-            self.strip(u, out, 0, 2, 2 + inner)
+            for t in range(tiles):
+                self.part(u, out, 0, 0, 1, t, tiles)
         else:
-            # Strips recompute the rows that they share, so their number changes no digit.
-            for k in prange(threads, num_threads=threads, schedule="static"):
-                self.strip(u, out, k, 2 + k * inner // threads, 2 + (k + 1) * inner // threads)
+            # Parts recompute what they share, so their number changes no digit. They are handed
+            # out as threads come free, so that one on a busy core does not hold up the rest.
+            for t in prange(strips * tiles, num_threads=threads, schedule="dynamic"):
+                self.part(u, out, threadid(), t // tiles, strips, t % tiles, tiles)
 
     cdef inline double *row(self, Py_ssize_t k, int quantity, Py_ssize_t j) noexcept nogil:
         return &self.scratch[k, quantity, (j + 1) % 3, 0]
 
-    cdef void strip(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k,
-                    Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        cdef Py_ssize_t inner = self.columns - 4, tiles = (inner + TILE - 1) // TILE, t, left
-        for t in range(tiles):
-            left = t * inner // tiles
-            self.tile(u, out, k, start, stop, left, (t + 1) * inner // tiles - left + 4)
+    cdef void part(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k, Py_ssize_t s,
+                   Py_ssize_t strips, Py_ssize_t t, Py_ssize_t tiles) noexcept nogil:
+        """Tile t of strip s, in the scratch space of thread k."""
+        cdef Py_ssize_t height = self.rows - 4, width = self.columns - 4, left = t * width // tiles
+        self.tile(u, out, k, 2 + s * height // strips, 2 + (s + 1) * height // strips,
+                  left, (t + 1) * width // tiles - left + 4)
 
     cdef void tile(self, const double[:, ::1] u, double[:, ::1] out, Py_ssize_t k, Py_ssize_t start,
                    Py_ssize_t stop, Py_ssize_t left, Py_ssize_t n) noexcept nogil:
