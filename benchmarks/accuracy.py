@@ -96,9 +96,9 @@ def _trace(problem: str) -> Iterator[_Point]:
             error = separation(curves, exact).hausdorff
             yield _Point(problem, f"{method} {scheme}", r, seconds, error)
     outline = _case(problem, "lagrangian", {}).outlines[0]
-    for r in (2, 3, 4, 5, 6, 8):
+    for r in (2, 3, 4, 6, 8, 12, 16):
         try:
-            run = evolver.evolve(sample(outline, 12 * r), end)
+            run = evolver.evolve(sample(outline, 12 * r), end, fixed_step=False)
         except MissingPeerError:
             return  # the benchmark `evolver` gives the reason
         error = separation([run.points], exact).hausdorff

@@ -17,6 +17,7 @@ import numpy as np
 from benchmarks.commands import WF, scratch_bench
 from benchmarks.harness import MissingPeerError, Ratio
 from benchmarks.problems import WILLMORE, run_to
+from wf.case import load_case
 from wf.geometry import shapes
 from wf.geometry.arclength import edge_lengths
 from wf.geometry.arrays import Points
@@ -43,6 +44,12 @@ def measure() -> Iterator[Ratio]:
     detail = f"{1e3 * theirs.solver_seconds:.0f} ms / {1e3 * ours:.3f} ms; {settings}"
     what = "ellipse, energy within 1e-3: Surface Evolver / adaptive"
     yield Ratio(f"{what}, solver time", theirs.solver_seconds / ours, detail, at_least=1000)
+    case = load_case({"curve": {"shape": "ellipse"}, "time": {"end": _END}})
+    fresh = [case.solver("lagrangian") for _ in range(20)]
+    seconds = min(run_to(solver, _END) for solver in fresh)
+    error = abs(fresh[0].curves()[0].energy - _ENERGY)
+    detail = f"{1e3 * seconds:.2f} ms, with an error of {error:.0e}"
+    yield Ratio(f"{what} by default, solver time", theirs.solver_seconds / seconds, detail)
     whole = _process_seconds(nodes, tolerance)
     detail = f"{theirs.process_seconds:.3f} s / {whole:.3f} s"
     yield Ratio(f"{what}, whole process", theirs.process_seconds / whole, detail)
@@ -52,9 +59,8 @@ def _fewest_for_evolver() -> tuple[EvolverRun, int]:
     for nodes in _NODES:
         start = sample(_ELLIPSE, nodes)
         if abs(evolve(start, _END).energy - _ENERGY) <= _ERROR:
-            return min(
-                (evolve(start, _END) for _ in range(5)), key=lambda r: r.solver_seconds
-            ), nodes
+            runs = [evolve(start, _END) for _ in range(5)]
+            return min(runs, key=lambda run: run.solver_seconds), nodes
     raise AssertionError("Surface Evolver never came within the error")
 
 
@@ -82,11 +88,25 @@ def _process_seconds(nodes: int, tolerance: float) -> float:
         return bench.seconds(*WF, "run", case, repeats=10)
 
 
-def evolve(points: Points, end: float) -> EvolverRun:
+def _fixed_steps(points: Points, end: float) -> str:
+    steps = math.ceil(end / (_STEP * edge_lengths(points).min() ** 4))
+    return f"scale := {end / steps!r}; g {steps}"
+
+
+def _shrinking_steps(end: float) -> str:
+    """Edges shrink where the curve retreats, and a fixed step then turns unstable."""
+    return (
+        f"left := {end!r}; while left > {1e-9 * end!r} do {{ "
+        f"scale := minimum({_STEP} * min(edge, length)^4, left / 10); "
+        "g 10; left := left - 10 * scale }"
+    )
+
+
+def evolve(points: Points, end: float, *, fixed_step: bool = True) -> EvolverRun:
     program = shutil.which("evolver")
     if program is None:
         raise MissingPeerError("Surface Evolver is absent: apt-get install evolver-nox")
-    count, steps = len(points), math.ceil(end / (_STEP * edge_lengths(points).min() ** 4))
+    count, steps = len(points), _fixed_steps(points, end) if fixed_step else _shrinking_steps(end)
     lines = [
         "string",
         "space_dimension 2",
@@ -97,8 +117,8 @@ def evolve(points: Points, end: float) -> EvolverRun:
         *(f"{i + 1} {i + 1} {(i + 1) % count + 1} tension 0" for i in range(count)),
         "read",
         "area_normalization on",
-        f"m {end / steps!r}",
-        f"quietgo on; started := clock; g {steps}",
+        "m 1",  # motion by a given scale, which is the time step
+        f"quietgo on; started := clock; {steps}",
         'printf "result %.17g %.17g\\n", total_energy, clock - started',
         'foreach vertex do printf "node %.17g %.17g\\n", x, y',
         "quit 0",

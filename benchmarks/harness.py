@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from types import ModuleType
 from typing import NamedTuple
 
@@ -51,3 +52,9 @@ def best_seconds(work: Callable[[], object], budget: float = 0.5, at_least: int 
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def seconds_in_turns(*works: Callable[[], object], rounds: int = 20) -> list[float]:
+    """The median over rounds of each one's best. In turns, all share the machine's slow spells."""
+    times = [[best_seconds(work, 0.1, at_least=1) for work in works] for _ in range(rounds)]
+    return [median(column) for column in zip(*times, strict=True)]

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import Ratio, best_seconds, peer, plain
+from benchmarks.harness import Ratio, best_seconds, peer, plain, seconds_in_turns
 from benchmarks.problems import WILLMORE, error, run_to
 from wf._ext import cyclic
 from wf._ext.paper_curve import PaperStepper
@@ -52,8 +52,8 @@ def _against_scipy() -> Iterator[Ratio]:
 def _against_pentapy() -> Iterator[Ratio]:
     for n in _SIZES:
         bands, sides = _system(n)
-        theirs = best_seconds(partial(peer("pentapy").solve, bands, sides[0], is_flat=True))
-        ours = best_seconds(partial(cyclic.solve, bands, sides))
+        pentapy = partial(peer("pentapy").solve, bands, sides[0], is_flat=True)
+        theirs, ours = seconds_in_turns(pentapy, partial(cyclic.solve, bands, sides), rounds=5)
         what = f"cyclic solve / pentapy's non-cyclic one, n = {n}"
         yield Ratio(what, ours / theirs, _per_unknown(ours, theirs, n), at_most=1.2)
 

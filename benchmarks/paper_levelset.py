@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.harness import Ratio, best_seconds, peer, plain
+from benchmarks.harness import Ratio, best_seconds, peer, plain, seconds_in_turns
 from wf._ext.rate import Operator
 from wf.driver.batch.local import available_cores
 from wf.geometry.arrays import Floats
@@ -28,16 +28,15 @@ def _circle(cells: int) -> tuple[Field, Floats]:
 def _operator() -> Iterator[Ratio]:
     (grid, u), _ = _circle(400)
     plain_rate, out = plain("plain_levelset").plain_rate, np.zeros_like(u)
-
-    def seconds(threads: int) -> float:
-        operator = Operator(grid.rows, grid.columns, grid.h, 0.1, threads)
-        return best_seconds(lambda: operator.rate(u, out))
-
-    numpy, one = best_seconds(lambda: plain_rate(u, grid.h, 0.1)), seconds(1)
+    serial, threaded = (Operator(grid.rows, grid.columns, grid.h, 0.1, n) for n in (1, 2))
+    numpy, one, two = seconds_in_turns(
+        lambda: plain_rate(u, grid.h, 0.1),
+        lambda: serial.rate(u, out),
+        lambda: threaded.rate(u, out),
+    )
     what = "explicit operator at 400² cells"
     yield Ratio(f"{what}: NumPy / one thread", numpy / one, _both(numpy, one), at_least=15)
     if available_cores() > 1:
-        two = seconds(2)
         yield Ratio(f"{what}: one thread / two", one / two, _both(one, two), at_least=1.5)
 
 
