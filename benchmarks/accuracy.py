@@ -4,6 +4,7 @@ import csv
 import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
+from subprocess import TimeoutExpired
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
@@ -98,13 +99,13 @@ def _trace(problem: str) -> Iterator[_Point]:
     outline = _case(problem, "lagrangian", {}).outlines[0]
     for r in (2, 3, 4, 6, 8, 12, 16):
         try:
-            run = evolver.evolve(sample(outline, 12 * r), end, fixed_step=False)
+            run = evolver.evolve(sample(outline, 12 * r), end, fixed_step=False, timeout=_BUDGET)
+        except TimeoutExpired:
+            return
         except MissingPeerError:
             return  # the benchmark `evolver` gives the reason
         error = separation([run.points], exact).hausdorff
         yield _Point(problem, "Surface Evolver", r, run.solver_seconds, error)
-        if run.solver_seconds > _BUDGET / 4:
-            return
 
 
 def _timed(case: Case, method: str) -> tuple[float, list[Points]] | None:

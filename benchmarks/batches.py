@@ -1,35 +1,45 @@
 """Folders of cases: one job against two, and against two Dask workers."""
 
+import os
 from collections.abc import Iterator
+from itertools import count
 
 from benchmarks.commands import WF, Bench, scratch_bench
 from benchmarks.harness import MissingPeerError, Ratio
 
+_ROUNDS = 3
+
 
 class _Batch:
-    """Making one runs it with one job."""
-
-    def __init__(self, bench: Bench, name: str, count: int, scheme: str) -> None:
-        self._bench, self._name, self._what = bench, name, f"{count} {name} cases"
-        for index in range(count):
-            curve = f'shape = "clover"\ndepth = {0.2 + 0.4 * index / count}'
+    def __init__(self, bench: Bench, name: str, cases: int, scheme: str) -> None:
+        self._bench, self._name, self._what = bench, name, f"{cases} {name} cases"
+        self._folders = (f"{name}-{number}" for number in count())
+        for index in range(cases):
+            curve = f'shape = "clover"\ndepth = {0.2 + 0.4 * index / cases}'
             bench.case(
                 f"{name}/{index}.toml", curve, f"[time]\nend = 0.01\n[lagrangian]\n{scheme=}"
             )
-        self._alone, self._expected = self._run(f"{name}-one")
 
-    def speed_up(self, how: str, flag: str, value: str) -> Ratio:
-        seconds, results = self._run(f"{self._name}{flag}", flag, value)
-        if results != self._expected:
-            raise AssertionError(f"the results with {how} differ from those of one job")
-        detail = f"{self._alone:.1f} s / {seconds:.1f} s, with the same results"
-        return Ratio(f"{self._what}: one job / {how}", self._alone / seconds, detail, 1.6)
+    def speed_up(self, how: str, *flags: str) -> Ratio:
+        """The best of a few rounds for each, taken in turns."""
+        pair = [f"{self._name}/{index}.toml" for index in range(2)]
+        self._run(*pair, *flags)  # compiles the bytecode
+        times = []
+        for _ in range(_ROUNDS):
+            (one, expected), (two, results) = self._run(self._name), self._run(self._name, *flags)
+            if not results or results != expected:
+                raise AssertionError(f"the results with {how} differ from those of one job")
+            times.append((one, two))
+        one, two = map(min, zip(*times, strict=True))
+        detail = f"{one:.2f} s / {two:.2f} s, with the same results"
+        return Ratio(f"{self._what}: one job / {how}", one / two, detail, at_least=1.6)
 
-    def _run(self, out: str, *flags: str) -> tuple[float, list[bytes]]:
-        bench, pair = self._bench, [f"{self._name}/{index}.toml" for index in range(2)]
-        bench.seconds(*WF, "run", *pair, "-o", f"{out}-warm", *flags)  # compiles the bytecode
-        seconds = bench.seconds(*WF, "run", self._name, "-o", out, *flags)
-        return seconds, [p.read_bytes() for p in sorted(bench.folder.glob(f"{out}/*/*/**/*.csv"))]
+    def _run(self, *arguments: str) -> tuple[float, list[bytes]]:
+        out = self._bench.folder / next(self._folders)
+        seconds = self._bench.seconds(*WF, "run", *arguments, "-o", str(out))
+        results = [path.read_bytes() for path in sorted(out.glob("*/*/**/*.csv"))]
+        os.sync()  # or writing these out would take a core from the next run
+        return seconds, results
 
 
 def measure() -> Iterator[Ratio]:

@@ -102,7 +102,9 @@ def _shrinking_steps(end: float) -> str:
     )
 
 
-def evolve(points: Points, end: float, *, fixed_step: bool = True) -> EvolverRun:
+def evolve(
+    points: Points, end: float, *, fixed_step: bool = True, timeout: float | None = None
+) -> EvolverRun:
     program = shutil.which("evolver")
     if program is None:
         raise MissingPeerError("Surface Evolver is absent: apt-get install evolver-nox")
@@ -133,6 +135,7 @@ def evolve(points: Points, end: float, *, fixed_step: bool = True) -> EvolverRun
             capture_output=True,
             text=True,
             check=True,
+            timeout=timeout,
         ).stdout
         elapsed = time.perf_counter() - start
 
