@@ -60,7 +60,7 @@ def test_a_row_has_21_points():
     assert np.diff(matrix(random_field(12, 15, 0), 0.1, 1.0).indptr).max() == 21
 
 
-@pytest.mark.parametrize("shape", [(6, 200), (37, 85), (90, 171)])
+@pytest.mark.parametrize("shape", [(6, 300), (37, 140), (37, 141), (90, 171)])
 def test_tiles_and_threads_change_no_digit(shape):
     u = random_field(*shape, 1)
     serial = rate(u, 0.1, threads=1)

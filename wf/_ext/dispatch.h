@@ -6,8 +6,10 @@
 
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
 #define WF_CLONES __attribute__((target_clones("avx2", "default")))
+#define WF_WIDE_CLONES __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define WF_CLONES
+#define WF_WIDE_CLONES
 #endif
 
 #if defined(__GNUC__)
@@ -20,6 +22,7 @@
 
 /* Return types for Cython functions, which cannot carry an attribute in any other way. */
 #define wf_cloned_void WF_CLONES void
+#define wf_wide_void WF_WIDE_CLONES void /* for long loops over a grid's rows */
 #define wf_inlined_double WF_ALWAYS_INLINE double
 
 #endif

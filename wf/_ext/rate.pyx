@@ -26,7 +26,8 @@ cdef extern from *:
 
 cdef enum:
     NODES_PER_THREAD = 20000  # with fewer, a thread costs more than it saves
-    TILE = 80  # columns taken at a time, so that a pass works within the first-level cache
+    LINE = 8  # numbers in a cache line; each row of scratch space starts on one
+    TILE = 17 * LINE  # columns taken at a time, so that a pass works within the first-level cache
 
 # A tile is one pass upward, which keeps the last three rows of each of these.
 cdef enum:
@@ -45,7 +46,10 @@ cdef class Operator:
             raise ValueError("the grid needs 6 nodes each way")
         self.rows, self.columns, self.h, self.epsilon = rows, columns, h, epsilon
         self.threads = max(1, threads or min(wf_max_threads(), rows * columns // NODES_PER_THREAD))
-        self.scratch = np.zeros((self.threads, QUANTITIES, 3, TILE + 4))
+        shape = (self.threads, QUANTITIES, 3, TILE + LINE)
+        space = np.zeros(np.prod(shape) + LINE)
+        aligned = space[-(space.ctypes.data // 8) % LINE:]
+        self.scratch = aligned[:np.prod(shape)].reshape(shape)
 
     def rate(self, const double[:, ::1] u, double[:, ::1] out):
         """Write u_t into `out`, but for its two outer rings."""
