@@ -20,6 +20,7 @@ from support.band import (
 )
 from support.references import reference_curve
 
+from wf.case import load_case
 from wf.errors import InputError, NumericalError
 from wf.geometry import shapes
 from wf.geometry.outline import Outline
@@ -134,6 +135,12 @@ def test_a_lost_speck_is_reported_with_cells_that_keep_it():
     finer = band(outlines, cells=cells_named(message))
     assert not warnings_of(finer, 1e-12)
     assert len(finer.curves()) == 2
+
+
+def test_steps_of_a_few_cells_keep_their_corners_wherever_the_grid_lines_fall():
+    blob = load_case("fairing").outlines
+    for cells in range(390, 415):
+        assert not warnings_of(band(blob, cells=cells), 1e-15), cells
 
 
 def test_a_cusp_is_reported():

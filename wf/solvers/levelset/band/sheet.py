@@ -35,9 +35,17 @@ class Sheet(NamedTuple):
     near: NDArray[np.intp]  # the edge of `contour` that crosses each rung
 
 
-def read(rungs: NDArray[np.int32], values: Floats, drift: float) -> Sheet | None:
-    """The sheet of these values, or None if too few rungs have a zero to make a curve."""
+def read(
+    rungs: NDArray[np.int32], values: Floats, drift: float, crossings: Points | None = None
+) -> Sheet | None:
+    """The sheet of these values, or None if too few rungs have a zero to make a curve.
+
+    A rung that crosses the curve at a corner may go on along it, and have its zero anywhere on
+    that stretch. So zeros that are far from the known `crossings` are dropped.
+    """
     zeros = band_field.zeros(rungs, values)
+    if crossings is not None:
+        zeros[np.hypot(*(zeros - crossings).T) > _RUNG_SPACING] = np.nan
     kept = quintic.thin(zeros, _RUNG_SPACING / 2)
     if len(kept) < _FEWEST_RUNGS:
         return None
@@ -73,7 +81,8 @@ def redistanced(contour: Points) -> Sheet | None:
     rungs, near, crossings = band_field.rungs_across(contour)
     kept = quintic.thin(crossings, _RUNG_SPACING)
     rungs = rungs[kept]
-    return read(rungs, band_field.distances(quintic.fit(contour)[0], rungs, near[kept]), 0.0)
+    values = band_field.distances(quintic.fit(contour)[0], rungs, near[kept])
+    return read(rungs, values, 0.0, crossings[kept])
 
 
 def advected(sheet: Sheet, moved: Points) -> Sheet | None:
