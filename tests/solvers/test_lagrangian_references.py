@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.lagrangian import WILLMORE, final_curve, follow
+from support.lagrangian import WILLMORE, final_curve, follow, polar
 from support.references import (
     REFERENCE,
     TIMES,
@@ -12,6 +12,7 @@ from support.references import (
 )
 
 import wf
+from wf.case import load_case
 from wf.errors import NumericalError
 from wf.geometry import shapes
 from wf.geometry.distance import separation
@@ -21,6 +22,7 @@ from wf.solvers.flows.law import Flow
 from wf.solvers.lagrangian.adaptive import Adaptive
 from wf.solvers.lagrangian.semi_implicit import SemiImplicit
 from wf.solvers.lagrangian.spectral import Spectral
+from wf.solvers.schemes import SCHEMES
 
 CURVES = {
     "ellipse": {"shape": "ellipse"},
@@ -108,6 +110,25 @@ def test_an_equilibrium_neither_spins_nor_wears_out_its_mesh():
     settled = final_curve(solver, 10)
     assert separation([final_curve(solver, 1e9).points], [settled.points]).hausdorff < 1e-4
     assert solver.steps < 500
+
+
+def test_short_steps_do_not_wear_down_a_rough_outline():
+    def after(nodes, tolerance):
+        solver = Adaptive(load_case("fairing").outlines, WILLMORE, nodes=nodes, tolerance=tolerance)
+        return [final_curve(solver, 5.0).points]
+
+    fine = after(6400, 1e-6)
+    usual, tight = (separation(after(400, tolerance), fine).hausdorff for tolerance in (1e-5, 1e-9))
+    assert tight < 1.2 * usual
+
+
+def test_ripples_get_nodes_by_default_and_rounded_coordinates_do_not():
+    def nodes(outline):
+        return SCHEMES["lagrangian"]["adaptive"].fit([outline], {"nodes": 400})["nodes"]
+
+    assert nodes(polar(lambda angle: 1 + 0.02 * np.cos(60 * angle))) > 60 * 12
+    assert nodes(shapes.clover(0.5)) == 400
+    assert nodes(Outline(shapes.circle(1).trace(np.arange(200_000) / 200_000).round(6))) == 400
 
 
 def test_a_fixed_step_that_is_too_long_is_an_error():

@@ -129,10 +129,19 @@ cdef class Descent:
             self.trial, self.n, self.curvature, self.proposed, self.sizes, self.weights
         )
         cdef double fall = -self.change(self.proposed), accuracy = self.proposed.sharpest ** 2, rate
+        self.spread_limit = min(self.spread_limit, SPREAD_LIMIT * spread)
         cdef bint urgent = spread > self.spread_limit
-        if urgent or fall < accuracy * (spread - 1):
+        # A short step falls little for that reason alone. New nodes after each would wear the
+        # curve down faster than the flow does.
+        cdef bint lasting = self.tau >= self.power(self.now.length / self.n)
+        if urgent or (lasting and fall < accuracy * (spread - 1)):
             if self.remesh(SMOOTHING_STEPS if urgent else 0):
                 self.spread_limit = SPREAD_LIMIT
+                if not lasting:
+                    # Nor is it any use to try again for evenness that these nodes did not reach.
+                    self.spread_limit *= weigh_edges(
+                        self.current, self.n, self.curvature, self.now, self.sizes, self.weights
+                    )
                 return
             # A fall that is slow and is all due to the nodes is no motion of the curve. To follow
             # it would spin or shift an equilibrium, and wear out its mesh.

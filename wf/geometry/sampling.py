@@ -1,5 +1,6 @@
 """Choosing the nodes of a starting curve."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -16,13 +17,18 @@ Weigh = Callable[[Points], Floats]
 _STRAIGHT = 1e-9  # a vertex that turns less than this is only a point on an edge
 _CORNER = 0.35  # radians
 _GRADING_PASSES = 4
-_NODES_PER_CORNER = 8
+_NODES_PER_CORNER = 8  # and for each right angle of gentle turning
+_PLAIN_TURNING = 40.0  # radians, either way: a smooth curve that turns no more is not rough
+_RIPPLE_POINTS = 6400  # ripples are sought at this many, or rounded coordinates would pass for them
 
 
-def nodes_for_corners(outline: Outline) -> int:
-    """About how many nodes it takes to follow every corner of a rough outline."""
-    corners = np.count_nonzero(np.abs(vertex_angles(outline.points)) > _CORNER)
-    return _NODES_PER_CORNER * int(corners)
+def nodes_for_detail(outline: Outline) -> int:
+    """About how many nodes it takes to follow every corner and ripple of a rough outline."""
+    points = outline.points
+    corners = int(np.count_nonzero(np.abs(vertex_angles(points)) > _CORNER))
+    angles = np.abs(vertex_angles(points[:: math.ceil(len(points) / _RIPPLE_POINTS)]))
+    rippling = np.minimum(angles, _CORNER).sum() - _CORNER * corners - _PLAIN_TURNING
+    return _NODES_PER_CORNER * (corners + max(0, round(rippling / (math.pi / 2))))
 
 
 def sample(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Points:

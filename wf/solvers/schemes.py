@@ -21,10 +21,10 @@ _MOST_DEFAULT_TOTAL = 200_000
 
 
 def _nodes_by_roughness(outlines: Sequence[Outline], settings: Settings) -> Settings:
-    from wf.geometry.sampling import nodes_for_corners
+    from wf.geometry.sampling import nodes_for_detail
 
     most = min(_MOST_DEFAULT_NODES, _MOST_DEFAULT_TOTAL // len(outlines))
-    return {"nodes": max(settings["nodes"], min(most, max(map(nodes_for_corners, outlines))))}
+    return {"nodes": max(settings["nodes"], min(most, max(map(nodes_for_detail, outlines))))}
 
 
 def _papers_grid(outlines: Sequence[Outline], settings: Settings) -> Settings:

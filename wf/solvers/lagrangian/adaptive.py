@@ -11,7 +11,7 @@ from wf._ext.polygon_step import PolygonStepper
 from wf._ext.remesh import edge_weights
 from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline
-from wf.geometry.sampling import nodes_for_corners, sample
+from wf.geometry.sampling import nodes_for_detail, sample
 from wf.solvers.flows.law import Flow
 from wf.solvers.lagrangian.controlled import ControlledSolver
 from wf.solvers.lagrangian.placement import centred
@@ -39,7 +39,7 @@ class Adaptive(ControlledSolver):
         outlines, origins = centred(outlines)
         stepper = PolygonStepper(nodes, flow)
         self._polygons = [Descent(stepper, sample(o, nodes, edge_weights)) for o in outlines]
-        self._wanted_nodes = [nodes_for_corners(outline) for outline in outlines]
+        self._wanted_nodes = [nodes_for_detail(outline) for outline in outlines]
         self._nodes = nodes
         super().__init__(self._polygons, origins, flow, tolerance, step)
 
