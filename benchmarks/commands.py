@@ -31,8 +31,8 @@ class Bench:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.environment = dict(os.environ, PYTHONPYCACHEPREFIX=str(folder / "bytecode"))
-        self.environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        self._environment = dict(os.environ, PYTHONPYCACHEPREFIX=str(folder / "bytecode"))
+        self._environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def case(self, name: str, curve: str, rest: str) -> str:
         (self.folder / name).parent.mkdir(exist_ok=True)
@@ -52,7 +52,7 @@ class Bench:
     def _run(self, command: tuple[str, ...]) -> tuple[float, bytes]:
         start = time.perf_counter()
         finished = subprocess.run(
-            command, cwd=self.folder, env=self.environment, capture_output=True, check=True
+            command, cwd=self.folder, env=self._environment, capture_output=True, check=True
         )
         return time.perf_counter() - start, finished.stdout
 

@@ -3,6 +3,7 @@
 import importlib
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
@@ -58,3 +59,11 @@ def seconds_in_turns(*works: Callable[[], object], rounds: int = 20) -> list[flo
     """The median over rounds of each one's best. In turns, all share the machine's slow spells."""
     times = [[best_seconds(work, 0.1, at_least=1) for work in works] for _ in range(rounds)]
     return [median(column) for column in zip(*times, strict=True)]
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak

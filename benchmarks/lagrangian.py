@@ -1,12 +1,11 @@
 """The Lagrangian kernels against SciPy, pentapy and NumPy, and their cost as curves grow."""
 
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import Ratio, best_seconds, peer, plain, seconds_in_turns
+from benchmarks.harness import Ratio, best_seconds, peak_bytes, peer, plain, seconds_in_turns
 from benchmarks.problems import WILLMORE, error, run_to
 from wf._ext import cyclic
 from wf._ext.paper_curve import PaperStepper
@@ -107,8 +106,9 @@ def _scaling() -> Iterator[Ratio]:
         detail = ", ".join(f"{1e9 * cost:.0f}" for cost in costs) + " ns a node"
         what = f"{name}: dearest / cheapest step a node, 1e3 to 1e6 nodes"
         yield Ratio(what, max(costs) / min(costs), detail, at_most=2)
-        tracemalloc.start()
-        build(_SIZES[-1]).advance(1.0)
-        peak = tracemalloc.get_traced_memory()[1] / _SIZES[-1]
-        tracemalloc.stop()
+        peak = peak_bytes(partial(_first_step, build, _SIZES[-1])) / _SIZES[-1]
         yield Ratio(f"{name}: peak memory at 1e6 nodes, in kB a node", peak / 1000, at_most=1)
+
+
+def _first_step(build: Callable[[int], Solver], nodes: int) -> None:
+    build(nodes).advance(1.0)

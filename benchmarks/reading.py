@@ -1,14 +1,13 @@
 """Reading and starting an outline costs time and memory in proportion to its points."""
 
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.commands import WF, Bench, Cost, scratch_bench
-from benchmarks.harness import Ratio, seconds_in_turns
+from benchmarks.harness import Ratio, peak_bytes, seconds_in_turns
 from wf.case import load_case
 
 _POINTS = (1_000_000, 100_000)
@@ -19,7 +18,8 @@ def measure() -> Iterator[Ratio]:
         paths = {count: _outline(bench.folder, count) for count in (*_POINTS, 1000)}
         starts = [partial(_start, paths[count]) for count in _POINTS]
         seconds = seconds_in_turns(*starts, rounds=7)
-        yield from _ratios("reading and starting", *map(Cost, seconds, map(_megabytes, starts)))
+        megabytes = [peak_bytes(start) / 1e6 for start in starts]
+        yield from _ratios("reading and starting", *map(Cost, seconds, megabytes))
         _one_step(bench, paths[1000], 1000)  # compiles the readers' bytecode
         costs = (_one_step(bench, paths[n], n) for n in _POINTS)
         yield from _ratios("a whole one-step run with a node at each of", *costs)
@@ -43,14 +43,6 @@ def _outline(folder: Path, count: int) -> Path:
 def _start(path: Path) -> None:
     """From the file to a solver that is ready to step."""
     load_case({"curve": {"file": str(path)}, "time": {"end": 1.0}}).solver("lagrangian")
-
-
-def _megabytes(work: Callable[[], None]) -> float:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def _one_step(bench: Bench, path: Path, nodes: int) -> Cost:
