@@ -9,7 +9,7 @@ import numpy as np
 
 from libc.string cimport memcpy
 
-from wf._ext.vectors cimport Row, Source, cloned_void
+from wf._ext.vectors cimport Row, Source, wide_void
 
 # Weights that are updated together. Rows are padded by as many zeros.
 cdef extern from *:
@@ -96,8 +96,8 @@ cdef class WindowedLU:
         return padded[2:rows + 2, reach:reach + columns].ravel()
 
 
-cdef cloned_void subtract_rows(Row out, const float *weights, Source first, Source second,
-                               Py_ssize_t columns, Py_ssize_t width) noexcept nogil:
+cdef wide_void subtract_rows(Row out, const float *weights, Source first, Source second,
+                             Py_ssize_t columns, Py_ssize_t width) noexcept nogil:
     """Take from a row of the solution what two finished rows give it."""
     cdef Py_ssize_t i, k
     for k in range(width):
@@ -106,8 +106,8 @@ cdef cloned_void subtract_rows(Row out, const float *weights, Source first, Sour
                        + weights[(width + k) * columns + i] * second[i + k])
 
 
-cdef cloned_void eliminate(Row row, Source upper, Py_ssize_t start, Py_ssize_t stop, bint own,
-                           Py_ssize_t reach) noexcept nogil:
+cdef wide_void eliminate(Row row, Source upper, Py_ssize_t start, Py_ssize_t stop, bint own,
+                         Py_ssize_t reach) noexcept nogil:
     """Turn row[start:stop] of a window into L, by the U of the nodes at these column offsets.
 
     In the node's `own` row, only the nodes before it are pivots.

@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 
 from wf._ext.rate cimport Operator, fill_rings
-from wf._ext.vectors cimport Row, Source, cloned_void
+from wf._ext.vectors cimport Row, Source, wide_void
 
 
 cdef class Merson:
@@ -50,8 +50,8 @@ cdef class Merson:
         self.operator.apply(v, k)
 
 
-cdef cloned_void combine(Py_ssize_t n, Row out, Source u, double a, Source ka, double b,
-                         Source kb, double c, Source kc) noexcept nogil:
+cdef wide_void combine(Py_ssize_t n, Row out, Source u, double a, Source ka, double b,
+                       Source kb, double c, Source kc) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(n):
         out[i] = u[i] + (a * ka[i] + b * kb[i] + c * kc[i])

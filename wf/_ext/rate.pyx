@@ -11,7 +11,7 @@ cimport cython
 from cython.parallel cimport prange, threadid
 from libc.math cimport sqrt
 
-from wf._ext.vectors cimport Row, Source, cloned_void
+from wf._ext.vectors cimport Row, Source, wide_void
 
 cdef extern from *:
     """
@@ -123,8 +123,8 @@ cdef class Operator:
 # Lengths below are in cells. The loops are short on purpose: a longer chain of dependent
 # operations than the processor can look past leaves its square-root unit idle.
 
-cdef cloned_void faces(Py_ssize_t count, double floor, Source u, Py_ssize_t ahead, Py_ssize_t side,
-                       Row q, Row along, Row across) noexcept nogil:
+cdef wide_void faces(Py_ssize_t count, double floor, Source u, Py_ssize_t ahead, Py_ssize_t side,
+                     Row q, Row along, Row across) noexcept nogil:
     """∇u and Q between u[i] and u[i + ahead], whose neighbours across lie at ±side."""
     cdef Py_ssize_t i
     cdef double a, b
@@ -134,7 +134,7 @@ cdef cloned_void faces(Py_ssize_t count, double floor, Source u, Py_ssize_t ahea
         q[i], along[i], across[i] = sqrt(floor + a * a + b * b), a, b
 
 
-cdef cloned_void invert(Py_ssize_t count, Source q, Row p, Row along) noexcept nogil:
+cdef wide_void invert(Py_ssize_t count, Source q, Row p, Row along) noexcept nogil:
     """p = 1/Q, and from here on `along` is a part of n. `across` stays a part of ∇u."""
     cdef Py_ssize_t i
     for i in range(count):
@@ -142,8 +142,8 @@ cdef cloned_void invert(Py_ssize_t count, Source q, Row p, Row along) noexcept n
         along[i] *= p[i]
 
 
-cdef cloned_void nodes(Py_ssize_t count, Source east_q, Source east, Source south_q, Source south,
-                       Source q, Row p, Row north, Row sum_q, Row w) noexcept nogil:
+cdef wide_void nodes(Py_ssize_t count, Source east_q, Source east, Source south_q, Source south,
+                     Source q, Row p, Row north, Row sum_q, Row w) noexcept nogil:
     """4Q̄ and w. The north faces are inverted here, where the division costs nothing."""
     cdef Py_ssize_t i
     for i in range(count):
@@ -161,24 +161,24 @@ cdef inline double flux(double a, double b, double sides, double p, double along
     )
 
 
-cdef cloned_void north_fluxes(Py_ssize_t count, Source a, Source b, Source p, Source along,
-                              Source across, Row out) noexcept nogil:
+cdef wide_void north_fluxes(Py_ssize_t count, Source a, Source b, Source p, Source along,
+                            Source across, Row out) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         out[i] = flux(a[i], b[i], (a[i + 1] + b[i + 1]) - (a[i - 1] + b[i - 1]),
                       p[i], along[i], across[i])
 
 
-cdef cloned_void east_fluxes(Py_ssize_t count, Source below, Source w, Source above, Source p,
-                             Source along, Source across, Row out) noexcept nogil:
+cdef wide_void east_fluxes(Py_ssize_t count, Source below, Source w, Source above, Source p,
+                           Source along, Source across, Row out) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         out[i] = flux(w[i], w[i + 1], (above[i] + above[i + 1]) - (below[i] + below[i + 1]),
                       p[i], along[i], across[i])
 
 
-cdef cloned_void divergence(Py_ssize_t count, double scale, Source sum_q, Source east,
-                            Source south, Source north, Row out) noexcept nogil:
+cdef wide_void divergence(Py_ssize_t count, double scale, Source sum_q, Source east,
+                          Source south, Source north, Row out) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         out[i] = scale * sum_q[i] * ((east[i + 1] - east[i]) + (north[i] - south[i]))

@@ -1,7 +1,7 @@
 """Types that let the compiler vectorise a loop over rows of numbers."""
 
 cdef extern from "dispatch.h":
-    ctypedef void cloned_void "wf_wide_void"
+    ctypedef void wide_void "wf_wide_void"
 
 cdef extern from *:
     """
