@@ -1,17 +1,113 @@
-"""The choice of step sizes, for schemes with an error estimate and for those with a fixed step."""
+"""The one step-size controller: it accepts or rejects a step, and chooses the next.
+
+The rules are those of Hairer, Nørsett and Wanner, *Solving Ordinary Differential Equations I*,
+section II.4: with r the error over the error allowed, the next step is τ·safety·r^(−1/order).
+"""
 
 import math
+from collections.abc import Callable, Sequence
 
+# In the ranges that the book recommends.
 _SAFETY = 0.85
 _MOST_GROWTH = 5.0
 _MOST_SHRINKAGE = 0.2
 
+_TIME_RESOLUTION = 1e-14  # a shorter step, over the time, is lost in the time's last two digits
+_MOST_REJECTIONS = 100  # in a row, which shorten the step by up to 1e70
+# The pace is the time gained in this many attempts. Leaving a corner at a tolerance of 1e-12, a
+# third-order scheme more than doubles its pace within them.
+_PACE_ATTEMPTS = 2000
+_HOPELESS = 1e6  # such windows still to go: weeks of work
 
-def fit_step(wanted: float, remaining: float) -> float:
-    """A step of at most about `wanted` that leaves no sliver before the next stop."""
-    if remaining <= wanted * (1 + 1e-6):
+
+class StalledError(ArithmeticError):
+    """No acceptable step makes progress. The scheme turns this into a cause and a remedy."""
+
+
+class StepController:
+    """Chooses the steps of a scheme whose error estimate is of order τ^`order`.
+
+    A `fixed` step is shortened only to land on a stop. Where stability, not accuracy, limits the
+    step, the plain rule oscillates, and `damped` adds the PI rule of Gustafsson (ACM TOMS 17).
+    A step below `least` is a stall. So is a pace that has stopped rising, and is hopeless for the
+    time that remains or for `time_scale`, over which the whole solution changes.
+    """
+
+    def __init__(
+        self,
+        proposed: float,
+        order: int,
+        *,
+        fixed: bool = False,
+        damped: bool = False,
+        least: float = 0.0,
+        time_scale: float = math.inf,
+    ) -> None:
+        self.proposed = proposed  # the next step to try
+        self._order, self._fixed, self._damped = order, fixed, damped
+        self._least, self._time_scale = least, time_scale
+        self._last_ratio = 1.0
+        self._attempts, self._gained, self._pace = 0.0, 0.0, 0.0
+
+    def step(self, attempt: Callable[[float], float], time: float, until: float) -> float:
+        """Attempt steps until one is acceptable, and return it. It does not pass `until`.
+
+        `attempt(τ)` returns the step's error over the error allowed: infinite if it broke down.
+        """
+        for _ in range(_MOST_REJECTIONS):
+            tau = fit_step(self.proposed, until - time)
+            ratio = attempt(tau)
+            if self._fixed:
+                if ratio <= 1:
+                    return tau
+                break
+            self._propose(tau, ratio)
+            self._attempts += 1
+            if ratio <= 1:
+                self._gained += tau
+                if self._attempts >= _PACE_ATTEMPTS:
+                    self._check_pace(until - time)
+            if self.proposed < max(self._least, _TIME_RESOLUTION * time):
+                break
+            if ratio <= 1:
+                return tau
+        raise StalledError
+
+    def _propose(self, tau: float, ratio: float) -> None:
+        if self._damped and ratio <= 1:
+            if tau > 0.99 * self.proposed:  # a step cut short for a stop tells nothing
+                ratio = max(ratio, 1e-10)
+                gain = ratio ** (-0.7 / self._order) * self._last_ratio ** (0.4 / self._order)
+                self.proposed *= min(0.95 * gain, 2.0)
+                self._last_ratio = ratio
+            return
+        factor = _SAFETY * ratio ** (-1 / self._order) if ratio else math.inf
+        if factor >= 1:
+            # A step that was cut short to land on a stop says nothing against the one proposed.
+            self.proposed = max(self.proposed, tau * min(factor, _MOST_GROWTH))
+        else:
+            self.proposed = tau * max(_MOST_SHRINKAGE, factor)
+
+    def _check_pace(self, remaining: float) -> None:
+        pace, earlier = self._gained, self._pace
+        self._attempts, self._gained, self._pace = 0.0, 0.0, pace
+        if pace < 2 * earlier and pace * _HOPELESS < min(remaining, self._time_scale):
+            raise StalledError
+
+    def state(self) -> list[float]:
+        return [self.proposed, self._last_ratio, self._attempts, self._gained, self._pace]
+
+    def restore(self, state: Sequence[float]) -> None:
+        """Format 1 kept only the first one or two of the values."""
+        values = [*map(float, state), *[1.0, 0.0, 0.0, 0.0][len(state) - 1 :]]
+        self.proposed, self._last_ratio, self._attempts, self._gained, self._pace = values
+
+
+def fit_step(proposed: float, remaining: float) -> float:
+    """A step of at most about `proposed` that leaves no sliver before the next stop."""
+    if remaining <= proposed * (1 + 1e-6):
         return remaining
-    return remaining / 2 if remaining < 2 * wanted * (1 - 1e-6) else wanted
+    return remaining / 2 if remaining < 2 * proposed * (1 - 1e-6) else proposed
 
 
 def time_after(time: float, step: float, until: float) -> float:
@@ -20,9 +116,6 @@ def time_after(time: float, step: float, until: float) -> float:
 
 
 def next_step(wanted: float, taken: float, excess: float, order: int) -> float:
-    """The step to want next, after one whose error (of this order) was `excess` tolerances."""
-    factor = _SAFETY * excess ** (-1 / order) if excess > 0 else math.inf
-    if factor >= 1:
-        # A step that was cut short to land on a frame says nothing against the one wanted.
-        return max(wanted, taken * min(factor, _MOST_GROWTH))
-    return taken * max(factor, _MOST_SHRINKAGE)
+    controller = StepController(wanted, order)
+    controller._propose(taken, excess)
+    return controller.proposed
