@@ -1,12 +1,15 @@
-import matplotlib
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import matplotlib.style
+import matplotlib.text
 import numpy as np
 import pytest
 from PIL import Image
 from support.results import evolution, growing, result, ring
 
 from wf.errors import InputError
-from wf.render import View, fonts, plates, sheet, write_figure, write_gif
-from wf.render.figure import telling_frames
+from wf.render import View, fonts, layouts, style, write_figure, write_gif
+from wf.render.figure import representative_frames
 from wf.render.scene import compose, longest
 from wf.solvers.protocol import Event
 
@@ -15,9 +18,9 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # such as a missi
 ODD_TITLE = "$5 or $x^{ \\bad Ελλάδα 漢字 \U00016e40\x1b\n" + "and so on " * 40
 
 
-def texts(run, plate=plates.summary):
-    with sheet.style():
-        figure = plate(compose(run, longest(run).times, View()), View())
+def texts(run, layout=layouts.summary):
+    with style.context():
+        figure = layout(compose(run, longest(run).times, View()), View())
     return {text.get_text() for text in figure.findobj(matplotlib.text.Text)}
 
 
@@ -45,7 +48,7 @@ def test_nothing_runs_off_the_page(tmp_path, write, name, view):
 
 def test_letters_that_no_font_has_are_replaced():
     assert fonts.printable("a\tλ\u200b\x07 $") == "a λ $"
-    assert fonts.font_for("\U0010fffd") is None
+    assert fonts.family_for("\U0010fffd") is None
 
 
 def test_the_objective_has_a_chart_only_where_it_differs():
@@ -65,7 +68,7 @@ def test_events_and_early_ends_are_named():
 
 def test_panels_name_their_times_and_an_empty_frame():
     run = result(levelset=evolution([0, 2.5e-7], [[ring(1)], []]))
-    assert {"t = 0", "t = 2.5×10⁻⁷", "no curve left"} <= texts(run, plates.panels)
+    assert {"t = 0", "t = 2.5×10⁻⁷", "no curve left"} <= texts(run, layouts.panels)
 
 
 def test_the_field_and_a_single_frame(tmp_path):
@@ -77,17 +80,41 @@ def test_the_field_and_a_single_frame(tmp_path):
 
 
 def test_the_times_shown_hold_the_ends_and_those_asked_for():
-    frames = telling_frames(growing(41), [17.0], 6)
+    frames = representative_frames(growing(41), [17.0], 6)
     assert len(frames) == 6
     assert {0, 17, 40} <= set(frames)
 
 
-def test_the_users_style_neither_applies_nor_changes(tmp_path):
-    with matplotlib.rc_context({"text.usetex": True, "savefig.bbox": "tight"}):
-        write_figure(result(), tmp_path / "a.png", View(width=300))
+PICTURES = {"png": write_figure, "svg": write_figure, "pdf": write_figure, "gif": write_gif}
+
+
+def drawn(path):
+    PICTURES[path.suffix[1:]](result(), path, View(width=300))
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize("suffix", PICTURES)
+def test_the_users_style_neither_applies_nor_changes(tmp_path, suffix):
+    usual = drawn(tmp_path / f"a.{suffix}")
+    own = {"text.usetex": True, "savefig.bbox": "tight", "path.simplify_threshold": 1}
+    with matplotlib.style.context(["dark_background", "ggplot", own]):
+        assert drawn(tmp_path / f"a.{suffix}") == usual
         assert matplotlib.rcParams["text.usetex"]
-    with Image.open(tmp_path / "a.png") as image:
-        assert image.width == 300
+
+
+def test_threads_draw_alike_and_never_show_another_thread_their_settings(tmp_path):
+    def settings():
+        return [matplotlib.rcParams[key] for key in ("font.size", "pdf.fonttype", "svg.hashsalt")]
+
+    paths = [tmp_path / f"{name}.{suffix}" for name in "ab" for suffix in PICTURES]
+    alone, before = [drawn(path) for path in paths[: len(PICTURES)]], settings()
+    with ThreadPoolExecutor(len(paths)) as pool:
+        jobs = [pool.submit(drawn, path) for path in paths]
+        while wait(jobs, timeout=0.01).not_done:
+            assert settings() == before
+    assert [job.result() for job in jobs] == alone * 2
+    assert settings() == before
+    assert type(matplotlib.rcParams) is matplotlib.RcParams
 
 
 def test_a_time_outside_the_run_is_refused(tmp_path):

@@ -1,22 +1,28 @@
-"""Antialiased lines, fills and text on an array of pixels."""
+"""Lines, fills and text on an array of pixels, by matplotlib's Agg renderer.
+
+An animation has no `Figure`, which even with blitting takes 2.4 times as long to draw the same
+frames (`python -m benchmarks pictures`).
+"""
 
 import functools
-from collections.abc import Iterable
-from itertools import groupby
+import math
+import sys
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from matplotlib.backend_bases import GraphicsContextBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D, Bbox
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
-from PIL.ImageFont import FreeTypeFont
 
-from wf._ext import raster
-from wf.geometry.arrays import Floats, Points
+from wf.geometry.arrays import Points
 from wf.render import fonts
-from wf.render.theme import Colour
+from wf.render.style import Colour
 
-Pixels: TypeAlias = NDArray[np.uint32]  # [row, column], each 0xBBGGRR
-_FINER = 3  # text is set this much larger and reduced, since hinting spaces small letters unevenly
+Pixels: TypeAlias = NDArray[np.uint32]  # [row, column], each the bytes red, green, blue and alpha
+_DPI = 72  # so that a point is a pixel
 
 
 class Box(NamedTuple):
@@ -44,29 +50,30 @@ class Box(NamedTuple):
 
 
 def packed(colour: Colour) -> int:
-    return int.from_bytes(colour, "little")
+    return int.from_bytes([*colour, 255], sys.byteorder)
 
 
 def unpacked(pixels: Pixels) -> NDArray[np.uint8]:
     """With red, green and blue along a last axis."""
-    return pixels.astype("<u4")[..., None].view(np.uint8)[..., :3]
+    return pixels[..., None].view(np.uint8)[..., :3]
 
 
-def segments(lines: Iterable[Points], closed: bool = False) -> Floats:
-    pairs = [np.hstack([p, np.roll(p, -1, axis=0)])[: None if closed else -1] for p in lines]
-    return np.concatenate([np.empty((0, 4)), *pairs])
-
-
-def dots(points: Points) -> Floats:
-    return np.tile(np.reshape(points, (-1, 2)), 2)
+def compound_path(lines: Sequence[Points]) -> Path:
+    """Filled, it covers where the winding number is not 0: a hole runs clockwise."""
+    sizes = np.array([len(line) for line in lines], dtype=int)
+    codes = np.full(sizes.sum(), Path.LINETO)
+    codes[sizes.cumsum() - sizes] = Path.MOVETO
+    return Path(np.concatenate([np.empty((0, 2)), *lines]), codes)
 
 
 class Canvas:
-    """Positions are in pixels. Line widths and font sizes are in units of `unit` pixels."""
+    """Pixel [row, column] is centred on (column, row). Sizes are in units of `unit` pixels."""
 
-    def __init__(self, pixels: Pixels, unit: float) -> None:
-        self.pixels, self.unit = pixels, unit
-        self.box = Box(0, 0, pixels.shape[1], pixels.shape[0])
+    def __init__(self, width: int, height: int, unit: float) -> None:
+        self.box, self.unit = Box(0, 0, width, height), unit
+        self._agg = RendererAgg(width, height, _DPI)
+        self._to_agg = Affine2D().scale(1, -1).translate(0.5, height - 0.5)
+        self.pixels: Pixels = np.asarray(self._agg.buffer_rgba()).view(np.uint32)[..., 0]
 
     def within(self, box: Box) -> Pixels:
         left, top, right, bottom = (max(0, edge) for edge in box)
@@ -75,21 +82,21 @@ class Canvas:
     def rectangle(self, box: Box, colour: Colour) -> None:
         self.within(box)[:] = packed(colour)
 
-    def stroke(self, edges: Floats, width: float, colour: Colour, clip: Box | None = None) -> None:
-        if not len(edges):
-            return
-        width = max(1.0, width * self.unit)
-        clip = clip or self.box
-        ends = edges.reshape(-1, 2).T
-        low = np.clip([x.min() - width for x in ends], clip[:2], clip[2:])
-        high = np.clip([x.max() + width + 1 for x in ends], clip[:2], clip[2:])
-        box = Box(*map(int, (*low, *high)))
-        coverage = raster.stroke(edges - box[:2] * 2, width, box.height, box.width)
-        self._paint(coverage, colour, box.left, box.top)
+    def plot(
+        self, lines: Sequence[Points], width: float, colour: Colour, clip: Box | None = None
+    ) -> None:
+        gc = self._gc(max(1.0, width * self.unit), colour, clip)
+        self._agg.draw_path(gc, compound_path(lines), self._to_agg)
 
-    def fill(self, edges: Floats, colour: Colour, clip: Box) -> None:
-        coverage = raster.fill(edges - clip[:2] * 2, clip.height, clip.width)
-        self._paint(coverage, colour, clip.left, clip.top)
+    def fill(self, lines: Sequence[Points], colour: Colour, clip: Box) -> None:
+        gc = self._gc(0, colour, clip)
+        self._agg.draw_path(gc, compound_path(lines), self._to_agg, gc.get_rgb())
+
+    def scatter(self, points: Points, size: float, colour: Colour, clip: Box | None = None) -> None:
+        # As short lines with round caps, since Agg's markers jump by whole pixels.
+        self.plot(
+            list(np.reshape(points, (-1, 1, 2)) + np.array([[0.0], [1e-3]])), size, colour, clip
+        )
 
     def text(
         self,
@@ -102,42 +109,40 @@ class Canvas:
         bold: bool = False,
     ) -> None:
         """`align` is the share of the text that lies left of x."""
-        if align:
-            x -= align * self.length(text, size, bold)
-        for run, font in self._runs(text, size, bold):
-            coverage, left, top = _lettering(run, font)
-            self._paint(coverage, colour, round(x) + left, round(baseline) + top)
-            x += _advance(run, font)
+        if text:
+            image, margin = _text_image(text, size * self.unit, bold, colour)
+            left = round(x - align * self.length(text, size, bold)) - margin
+            bottom = self.box.bottom - round(baseline) - margin
+            self._agg.draw_image(self._agg.new_gc(), left, bottom, image)
 
     def length(self, text: str, size: float, bold: bool = False) -> float:
-        return sum(_advance(run, font) for run, font in self._runs(text, size, bold))
+        return _text_width(text, size * self.unit, bold) if text else 0.0
 
-    def _runs(self, text: str, size: float, bold: bool) -> list[tuple[str, FreeTypeFont]]:
-        return [
-            (
-                "".join(run),
-                fonts.load(file or fonts.standard(), _FINER * max(1.0, size * self.unit)),
-            )
-            for file, run in groupby(text, lambda character: fonts.font_for(character, bold))
-        ]
-
-    def _paint(self, coverage: NDArray[np.uint8], colour: Colour, left: int, top: int) -> None:
-        rows, columns = coverage.shape
-        seen = self.within(Box(left, top, left + columns, top + rows))
-        coverage = coverage[max(0, -top) :, max(0, -left) :]
-        raster.blend(seen, coverage[: seen.shape[0], : seen.shape[1]], packed(colour))
+    def _gc(self, width: float, colour: Colour, clip: Box | None) -> GraphicsContextBase:
+        gc = self._agg.new_gc()
+        gc.set_foreground((colour[0] / 255, colour[1] / 255, colour[2] / 255, 1.0), isRGBA=True)
+        gc.set_linewidth(width)
+        gc.set_capstyle("round")
+        gc.set_snap(False)
+        if clip:
+            low, high = self.box.bottom - clip.bottom, self.box.bottom - clip.top
+            gc.set_clip_rectangle(Bbox([[clip.left, low], [clip.right, high]]))
+        return gc
 
 
 @functools.lru_cache(maxsize=64)
-def _lettering(text: str, font: FreeTypeFont) -> tuple[NDArray[np.uint8], int, int]:
-    """The text's coverage, and its top left corner as seen from the start of the baseline."""
-    edges = font.getbbox(text, anchor="ls")
-    left, top, right, bottom = (int(edge // _FINER) for edge in edges)
-    image = Image.new("L", (_FINER * (right + 1 - left), _FINER * (bottom + 1 - top)))
-    ImageDraw.Draw(image).text((-_FINER * left, -_FINER * top), text, 255, font, anchor="ls")
-    return np.asarray(image.reduce(_FINER)), left, top
+def _text_image(
+    text: str, size: float, bold: bool, colour: Colour
+) -> tuple[NDArray[np.uint8], int]:
+    """RGBA from the bottom row up, and the margin left of the text and below its baseline."""
+    margin = math.ceil(size / 2)
+    canvas = Canvas(math.ceil(_text_width(text, size, bold)) + 2 * margin, 4 * margin, 1.0)
+    font = fonts.properties(text, size, bold)
+    canvas._agg.draw_text(canvas._gc(0, colour, None), margin, 3 * margin, text, font, 0)
+    return np.asarray(canvas._agg.buffer_rgba())[::-1].copy(), margin
 
 
 @functools.lru_cache(maxsize=64)
-def _advance(text: str, font: FreeTypeFont) -> float:
-    return font.getlength(text) / _FINER
+def _text_width(text: str, size: float, bold: bool) -> float:
+    font = fonts.properties(text, size, bold)
+    return RendererAgg(1, 1, _DPI).get_text_width_height_descent(text, font, False)[0]

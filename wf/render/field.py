@@ -7,11 +7,11 @@ import numpy as np
 from wf.errors import InputError
 from wf.geometry.arrays import Floats
 from wf.geometry.grid import Field
-from wf.render.canvas import Box, Canvas, packed, segments
+from wf.render.background import EDGE, SMALL
+from wf.render.canvas import Box, Canvas, packed
 from wf.render.scales import Scale, number, round_step
-from wf.render.scene import Scene, Shot
-from wf.render.stage import EDGE, SMALL
-from wf.render.theme import MUTED, PAPER, Colour, mix
+from wf.render.scene import Frame, Scene
+from wf.render.style import MUTED, PAPER, Colour, mix
 
 _EACH_SIDE = 6
 COLOURS: list[Colour] = [
@@ -30,24 +30,24 @@ class Bands(NamedTuple):
         return self.width * np.arange(1 - _EACH_SIDE, _EACH_SIDE, dtype=np.float64)
 
 
-def field_of(scene: Scene, shot: Shot) -> Field:
+def field_of(scene: Scene, frame: Frame) -> Field:
     if "levelset" not in scene.methods:
         raise InputError(
             'only a level-set run has a field; run the case with method = "levelset" or "both"'
         )
-    fields, frame = scene.methods["levelset"].fields, shot.poses["levelset"].frame
-    if frame >= len(fields):
+    fields, saved = scene.methods["levelset"].fields, frame.snapshots["levelset"].saved
+    if saved >= len(fields):
         raise InputError("this run kept no fields; run it again with output.fields = true")
-    return fields[frame]
+    return fields[saved]
 
 
 def bands(scene: Scene, x: Scale, y: Scale) -> Bands:
     """Bands that span what the window shows of the first and the last field."""
     reach = 0.0
-    for shot in (scene.shots[0], scene.shots[-1]):
-        grid, values = field_of(scene, shot)
+    for frame in (scene.frames[0], scene.frames[-1]):
+        grid, values = field_of(scene, frame)
         seen = values[np.ix_(np.abs(y(grid.y) - 0.5) <= 0.5, np.abs(x(grid.x) - 0.5) <= 0.5)]
-        if shot.poses["levelset"].curves or not reach:
+        if frame.snapshots["levelset"].curves or not reach:
             reach = max(reach, float(np.abs(seen).max(initial=grid.h)))
     return Bands(round_step(reach / (1.6 * _EACH_SIDE)))
 
@@ -68,10 +68,10 @@ def draw(canvas: Canvas, field: Field, bands: Bands, box: Box, x: Scale, y: Scal
     np.copyto(canvas.within(box), colours[band], where=on_grid)
     generator = contourpy.contour_generator(x(grid.x), y(grid.y), field.values)
     lines = [np.asarray(line) for level in bands.levels for line in generator.lines(level)]
-    canvas.stroke(segments(map(box.place, lines)), 1.2, PAPER, box)
+    canvas.plot([box.place(line) for line in lines], 1.2, PAPER, box)
 
 
-def draw_key(canvas: Canvas, bands: Bands, baseline: float) -> None:
+def draw_colorbar(canvas: Canvas, bands: Bands, baseline: float) -> None:
     """A colour bar in the bottom right corner."""
     unit, reach = canvas.unit, bands.levels[-1]
     right = canvas.box.right - EDGE * unit

@@ -5,17 +5,18 @@ from pathlib import Path
 import numpy as np
 
 from wf.errors import InputError
+from wf.render import style
 from wf.render.chart import series_of
-from wf.render.scene import compose, longest, nearest_frames
-from wf.render.view import DEFAULT_VIEW, View
+from wf.render.scene import DEFAULT_VIEW, View, compose, longest, nearest_frames
 from wf.result import Evolution, Result
 
 _OVERLAID, _PANELS, _MOST_TIMES = 6, 4, 24
 
 
+@style.context()
 def write_figure(result: Result, path: Path | str, view: View = DEFAULT_VIEW) -> None:
     """Curves over time beside their energy, as PNG, SVG or PDF by the path's suffix."""
-    from wf.render import plates, sheet
+    from wf.render import layouts, subplots  # a GIF has no need of matplotlib.figure
 
     timeline = longest(result)
     panels = view.panels or view.field
@@ -26,15 +27,14 @@ def write_figure(result: Result, path: Path | str, view: View = DEFAULT_VIEW) ->
         # The last frame that every method reached, so that none is left out.
         shared = min(e.times[-1] for e in result.methods.values() if len(e.times))
         asked.append(timeline.times[timeline.times <= shared][-1])
-        frames = telling_frames(timeline, asked, _PANELS if panels else _OVERLAID)
+        frames = representative_frames(timeline, asked, _PANELS if panels else _OVERLAID)
     if len(frames) > _MOST_TIMES:
         raise InputError(f"a figure has room for {_MOST_TIMES} times, not {len(frames)}")
     scene = compose(result, timeline.times[frames], view)
-    with sheet.style():
-        sheet.save((plates.panels if panels else plates.summary)(scene, view), Path(path))
+    subplots.save((layouts.panels if panels else layouts.summary)(scene, view), Path(path))
 
 
-def telling_frames(evolution: Evolution, asked: list[float], count: int) -> list[int]:
+def representative_frames(evolution: Evolution, asked: list[float], count: int) -> list[int]:
     """About `count` frames that look evenly spaced, with the ends and the times asked for."""
     times, alive = evolution.times, evolution.frames["curves"] > 0
     last = int(np.flatnonzero(alive).max(initial=0))

@@ -1,73 +1,62 @@
 """Fonts for users' text: DejaVu Sans, which matplotlib ships, or any with a letter it lacks."""
 
+import contextlib
 import functools
-import importlib.util
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Callable
-from pathlib import Path
 
-from PIL import ImageFont
+import matplotlib
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
-_NO_CHARACTER = "\uffff"
+_STANDARD = "DejaVu Sans"
 _LONGEST_TITLE = 400  # characters: more than fit on any picture
-
-
-@functools.cache
-def standard(bold: bool = False) -> Path:
-    spec = importlib.util.find_spec("matplotlib")  # found, not imported
-    assert spec is not None
-    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
-    return Path(str(spec.origin)).parent / "mpl-data" / "fonts" / "ttf" / name
-
-
-@functools.lru_cache(maxsize=64)
-def load(file: Path, size: float) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(file, size)
 
 
 def printable(text: str) -> str:
     """One line, with U+FFFD for each character that no installed font can draw."""
     line = " ".join(unicodedata.normalize("NFC", text).split())[:_LONGEST_TITLE]
     kept = [c for c in line if not unicodedata.category(c).startswith("C")]
-    return "".join(c if font_for(c) else "\ufffd" for c in kept)
+    return "".join(c if family_for(c) else "\ufffd" for c in kept)
+
+
+def properties(text: str, size: float, bold: bool = False) -> FontProperties:
+    """With the families that `printable` text needs. It is bold only if the standard one has it."""
+    others = sorted({family_for(c) or _STANDARD for c in set(text)} - {_STANDARD})
+    weight = "bold" if bold and all(_has(_standard("bold"), c) for c in text) else "normal"
+    file = None if others else _standard(weight)  # spares a search for each size
+    return FontProperties(family=[_STANDARD, *others], weight=weight, size=size, fname=file)
 
 
 @functools.cache
-def font_for(character: str, bold: bool = False) -> Path | None:
-    if character.isascii():
-        return standard(bold)
-    for file in (standard(bold), standard()):
-        if _draws(file, character):
-            return file
-    return next((file for file in _installed() if _draws(file, character)), None)
+def family_for(character: str) -> str | None:
+    """The standard family if it has the character, or else an upright one, regular if possible."""
+    if _has(_standard("normal"), character):
+        return _STANDARD
+    # matplotlib's other fonts are for formulas, or draw a box for every character.
+    bundled = matplotlib.get_data_path()
+    for font in sorted(fontManager.ttflist, key=lambda font: (font.weight != 400, font.fname)):
+        usable = font.style == "normal" and not font.fname.startswith(bundled)
+        if usable and _has(font.fname, character):
+            return font.name
+    return None
 
 
 def shortened(text: str, fits: Callable[[str], bool]) -> str:
     """The text, or as much of it as fits before an ellipsis."""
     if fits(text):
         return text
-    low, high = 0, len(text)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if fits(text[:middle] + "…") else (low, middle)
-    return text[:low].rstrip() + "…"
-
-
-def _draws(file: Path, character: str) -> bool:
-    try:
-        font = load(file, 16)
-        drawn, missing = (bytes(font.getmask(c)) for c in (character, _NO_CHARACTER))
-    except OSError:  # damaged, or a bitmap font without this size
-        return False
-    return any(drawn) and drawn != missing
+    count = bisect_left(range(1, len(text)), True, key=lambda n: not fits(text[:n] + "…"))
+    return text[:count].rstrip() + "…"
 
 
 @functools.cache
-def _installed() -> list[Path]:
-    """The system's upright fonts, those of regular weight first."""
-    from matplotlib.font_manager import fontManager
+def _standard(weight: str) -> str:
+    return findfont(FontProperties(family=[_STANDARD], weight=weight))
 
-    bundled = standard().parent
-    fonts = sorted(fontManager.ttflist, key=lambda font: (font.weight != 400, font.fname))
-    files = (Path(font.fname) for font in fonts if font.style == "normal")
-    return [file for file in dict.fromkeys(files) if file.parent != bundled]
+
+def _has(file: str, character: str) -> bool:
+    with contextlib.suppress(OSError, RuntimeError):  # a damaged font
+        font = get_font(file)
+        return font.scalable and font.get_char_index(ord(character)) != 0
+    return False

@@ -1,10 +1,12 @@
 """Axes: where a value falls between 0 and 1, and which values get a label."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib import ticker
 from numpy.typing import ArrayLike
 
 from wf.geometry.arrays import Floats
@@ -57,22 +59,27 @@ def distinct_numbers(values: ArrayLike, trim: bool = True) -> list[str]:
 
 def round_step(least: float) -> float:
     """The smallest of 1, 2, 5, 10, 20, ... times a power of ten that is at least `least`."""
-    unit = 10.0 ** math.floor(math.log10(least))
-    return unit * next(factor for factor in (1, 2, 5, 10) if unit * factor >= least * (1 - 1e-9))
+    locator = ticker.MaxNLocator(1, steps=[1, 2, 5, 10], min_n_ticks=1)
+    return float(np.diff(locator.tick_values(0, least * (1 - 1e-9)))[0])
 
 
 def linear(low: float, high: float, most_ticks: float = 7, step: float | None = None) -> Scale:
     step = step or round_step((high - low) / most_ticks)
-    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
-    ticks = step * np.arange(first, last + 1, dtype=np.float64)
-    labels, note = _labels(ticks, step)
-    if max(map(len, labels), default=0) > _LONGEST_LABEL:
-        coarse = 10 * 10.0 ** math.ceil(math.log10(high - low))
-        offset = coarse * round(ticks[0] / coarse)
-        labels, note = _labels(ticks - offset, step)
-        digits = 1 + math.floor(math.log10(max(abs(offset) / coarse, 1)))
-        note = f"{note} {'+' if offset > 0 else '−'} {number(abs(offset), digits)}".strip()
-    return Scale(low, high, ticks.tolist(), labels, note)
+    ticks = _within(ticker.MultipleLocator(step), low, high, slack=1e-9 * (high - low))
+    for offset in (False, True):
+        formatter = ticker.ScalarFormatter(useOffset=offset, useMathText=False, useLocale=False)
+        formatter.set_powerlimits((-3, 4))
+        formatter.set_scientific(not 1e-3 <= step < 1e4)  # so map coordinates stay as they are
+        formatter.create_dummy_axis()
+        assert formatter.axis is not None
+        formatter.axis.set_view_interval(low, high)
+        labels = formatter.format_ticks(ticks)
+        if max(map(len, labels), default=0) <= _LONGEST_LABEL:
+            break
+    # matplotlib writes "1e−6+5.12e3" for "×10⁻⁶ + 5.12×10³".
+    note = re.sub(r"(?<!e)([+-])", r" \1 ", formatter.get_offset().replace("−", "-"))
+    note = re.sub(r"e(-?\d+)", lambda match: f"×{_power(int(match[1]))}", note)
+    return Scale(low, high, ticks, labels, note.removeprefix("1").replace("-", "−").strip())
 
 
 def log_scale(low: float, high: float, most_ticks: int = 8) -> Scale:
@@ -104,9 +111,8 @@ def time_scale(times: Floats, most_ticks: int = 6) -> Scale:
 
 
 def _log_ticks(low: float, high: float, most: int) -> list[float]:
-    decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     for factors in ((1, 2, 5), (1, 3), (1,)):
-        ticks = [f * 10.0**d for d in decades for f in factors if low <= f * 10.0**d <= high]
+        ticks = _within(ticker.LogLocator(subs=factors, numticks=1000), low, high)
         if len(ticks) <= most and (factors == (1,) or 1e-3 <= low < high < 1e4 or high < 20 * low):
             return ticks
     return ticks[:: -math.ceil(len(ticks) / most)][::-1]
@@ -118,14 +124,9 @@ def _log_labels(ticks: list[float]) -> list[str]:
     return [number(tick) if plain else _scientific(*f"{tick:.0e}".split("e")) for tick in ticks]
 
 
-def _labels(ticks: Floats, step: float) -> tuple[list[str], str]:
-    # The power follows from the step, so that x and y share it.
-    last_digit = math.floor(math.log10(step * (1 + 1e-9)))
-    plain = last_digit < 4 and (last_digit >= -3 or np.abs(ticks).max(initial=0) >= 0.01)
-    exponent = 0 if plain else 3 * ((last_digit + 2) // 3)
-    decimals = max(0, exponent - last_digit)
-    labels = [f"{tick / 10.0**exponent:z.{decimals}f}".replace("-", "−") for tick in ticks]
-    return labels, f"×{_power(exponent)}" if exponent else ""
+def _within(locator: ticker.Locator, low: float, high: float, slack: float = 0.0) -> list[float]:
+    ticks = map(float, locator.tick_values(low, high))
+    return [tick for tick in ticks if low - slack <= tick <= high + slack]
 
 
 def _scientific(mantissa: str, power: str) -> str:

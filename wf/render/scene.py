@@ -1,6 +1,7 @@
 """What a picture shows, whichever way it is drawn: chosen frames, thinned, in a fixed window."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,7 @@ from wf.geometry.grid import Domain
 from wf.limits import MAX_COORDINATE
 from wf.render import fonts
 from wf.render.scales import Scale, linear, round_step
-from wf.render.theme import method_label
-from wf.render.view import View
+from wf.render.style import method_label
 from wf.result import Evolution, Result
 
 _CELLS = 4000  # across a curve or a zoom window: finer than any picture's pixels
@@ -20,23 +20,56 @@ _MARGIN = 0.07
 _SAME_TIME = 1e-12  # relative
 
 
-class Pose(NamedTuple):
+@dataclass(frozen=True)
+class View:
+    """What a user may choose about a picture."""
+
+    width: int | None = None  # in pixels
+    height: int | None = None
+    times: tuple[float, ...] = ()  # the nearest saved frames are drawn
+    zoom: Domain | None = None
+    title: str | None = None
+    field: bool = False  # the level-set field, beneath the curves
+    nodes: bool = False  # a dot on each node
+    energy: bool = True  # the chart beside the curves
+    panels: bool = False  # in a figure, a panel for each time
+    fps: float | None = None
+
+    @property
+    def charted(self) -> bool:
+        """An upright picture has no room beside the curves."""
+        return self.energy and not (self.width and self.height and self.height >= self.width)
+
+    def size(self, usual_width: int, usual_height: int) -> tuple[int, int]:
+        """Width and height, in the usual proportion unless both were chosen."""
+        width = self.width or usual_width
+        return width, self.height or round(width * usual_height / usual_width)
+
+
+DEFAULT_VIEW = View()
+
+
+class Snapshot(NamedTuple):
     """One method at one time."""
 
-    frame: int
-    curves: list[Points]
+    saved: int  # the index of its saved frame
+    curves: list[Points]  # polylines: a closed one ends on its first point
     ended: bool  # before this time, so that these are its last curves
 
 
-class Shot(NamedTuple):
+class Frame(NamedTuple):
     time: float
-    poses: dict[str, Pose]
+    snapshots: dict[str, Snapshot]
+
+    @property
+    def running(self) -> list[str]:
+        return [method for method, snapshot in self.snapshots.items() if not snapshot.ended]
 
 
 class Scene(NamedTuple):
     title: str
     methods: dict[str, Evolution]
-    shots: list[Shot]
+    frames: list[Frame]
     window: Domain
     objective: str  # its name
 
@@ -61,6 +94,10 @@ class Scene(NamedTuple):
         )
 
 
+def in_unit_square(curves: Sequence[Points], x: Scale, y: Scale) -> list[Points]:
+    return [np.column_stack([x(curve[:, 0]), y(curve[:, 1])]) for curve in curves]
+
+
 def longest(result: Result) -> Evolution:
     """The method that got furthest. Its frames are the pictures' timeline."""
     started = [evolution for evolution in result.methods.values() if len(evolution.times)]
@@ -80,14 +117,16 @@ def compose(result: Result, times: Floats, view: View) -> Scene:
     if view.zoom:
         _require_drawable(view.zoom)
     methods = {name: e for name, e in result.methods.items() if len(e.times)}
-    shots = [
-        Shot(time, {name: _pose(e, time, view.zoom) for name, e in methods.items()})
+    frames = [
+        Frame(time, {name: _snapshot(e, time, view.zoom) for name, e in methods.items()})
         for time in times.tolist()
     ]
     title = fonts.printable(result.title if view.title is None else view.title)
-    curves = [c for shot in shots for pose in shot.poses.values() for c in pose.curves]
+    curves = [
+        c for frame in frames for snapshot in frame.snapshots.values() for c in snapshot.curves
+    ]
     window = view.zoom or _window(curves or next(iter(methods.values())).curves[0])
-    return Scene(title, methods, shots, window, _objective_name(result.case.get("flow", {})))
+    return Scene(title, methods, frames, window, _objective_name(result.case.get("flow", {})))
 
 
 def thinned(points: Points, zoom: Domain | None = None) -> Points:
@@ -118,10 +157,11 @@ def _objective_name(flow: Mapping[str, Any]) -> str:
     return f"Objective {bending}" + " + λL" * bool(flow.get("length_penalty"))
 
 
-def _pose(evolution: Evolution, time: float, zoom: Domain | None) -> Pose:
-    frame = int(np.searchsorted(evolution.times, time * (1 + _SAME_TIME), side="right")) - 1
+def _snapshot(evolution: Evolution, time: float, zoom: Domain | None) -> Snapshot:
+    saved = int(np.searchsorted(evolution.times, time * (1 + _SAME_TIME), side="right")) - 1
     ended = bool(evolution.times[-1] < time * (1 - _SAME_TIME))
-    return Pose(frame, [thinned(curve, zoom) for curve in evolution.curves[frame]], ended)
+    curves = (thinned(curve, zoom) for curve in evolution.curves[saved])
+    return Snapshot(saved, [np.vstack([curve, curve[:1]]) for curve in curves], ended)
 
 
 def _corners(points: Points) -> Floats:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from wf.render import View, fonts, sheet
+from wf.render import View, fonts, style, subplots
 from wf.render.scales import log_scale, number
-from wf.render.theme import LINE, MUTED, SECOND, css, method_label
+from wf.render.style import LINE, MUTED, SECOND, css, method_label
 from wf.store.atomic import make_folder, write_whole
 from wf.studies.study import Row, Study
 
@@ -29,13 +29,13 @@ def write_report(studies: Sequence[Study], folder: Path) -> list[Path]:
                 (study.method, study.scheme, *("" if v is None else repr(v) for v in values))
             )
     write_whole(table, (",".join(line).encode() + b"\n" for line in lines))
-    with sheet.style():
-        figure = sheet.new_figure(fonts.printable(studies[0].title), View(), _HEIGHT)
-        width = min(4.6, (sheet.WIDTH - sheet.EDGE) / len(studies))
+    with style.context():
+        figure = subplots.new_figure(fonts.printable(studies[0].title), View(), _HEIGHT)
+        width = min(4.6, (subplots.WIDTH - subplots.EDGE) / len(studies))
         for index, study in enumerate(studies):
-            left = (sheet.WIDTH - sheet.EDGE - len(studies) * width) / 2 + index * width
-            _plot(sheet.add_axes(figure, left + 0.75, 0.5, width - 0.8, _HEIGHT - 1.15), study)
-        sheet.save(figure, plot)
+            left = (subplots.WIDTH - subplots.EDGE - len(studies) * width) / 2 + index * width
+            _plot(subplots.add_axes(figure, left + 0.75, 0.5, width - 0.8, _HEIGHT - 1.15), study)
+        subplots.save(figure, plot)
     return [table, plot]
 
 
@@ -45,15 +45,20 @@ def _plot(axes: Axes, study: Study) -> None:
     y = log_scale(min(errors), max(errors))
     steps = sorted({float(f"{row.h:.3g}") for row in shown})
     x = log_scale(steps[0], steps[-1])._replace(ticks=steps, labels=list(map(number, steps)))
-    sheet.scale_axes(axes, x, y, "h", "error")
+    subplots.scale_axes(axes, x, y, "h", "error")
     axes.grid(True)
     axes.set_title(method_label(study.method, study.scheme))
 
-    def line(rows: Sequence[Row], norm: str, label: str, **pen: Any) -> None:
+    def line(rows: Sequence[Row], norm: str, label: str, **line_style: Any) -> None:
         _, colour, marker = _NORMS[norm]
         errors = [max(getattr(row, norm), y.low) for row in rows]
         axes.plot(
-            x([row.h for row in rows]), y(errors), marker=marker, c=colour, label=label, **pen
+            x([row.h for row in rows]),
+            y(errors),
+            marker=marker,
+            c=colour,
+            label=label,
+            **line_style,
         )
 
     for norm, (name, _, _) in _NORMS.items():

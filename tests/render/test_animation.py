@@ -8,10 +8,10 @@ from PIL import Image, ImageSequence
 from support.results import evolution, growing, result, ring
 
 from wf.errors import InputError, OutputError
-from wf.render import View, field, movie, write_frames, write_gif
+from wf.render import View, field, write_frames, write_gif, writers
 from wf.render.animation import Animation
 from wf.render.scene import compose, longest
-from wf.render.theme import EVENT, GRID, HALO, LINE, PAPER, REGION
+from wf.render.style import EVENT, GRID, HALO, LINE, PAPER, REGION
 from wf.solvers.protocol import Event
 
 BARE = View(energy=False)
@@ -28,10 +28,10 @@ def draw(tmp_path):
 
     def draw(run, view=BARE):
         write_gif(run, tmp_path / "flow.gif", view)
-        stage = Animation(compose(run, longest(run).times, view), view).stage
+        background = Animation(compose(run, longest(run).times, view), view).background
 
         def pixel(x, y):
-            column, row = stage.plot.place(np.array([stage.x(x), stage.y(y)]))
+            column, row = background.plot.place(np.array([background.x(x), background.y(y)]))
             return round(row), round(column)
 
         return read(tmp_path / "flow.gif"), pixel
@@ -83,15 +83,19 @@ def test_lines_are_antialiased(draw):
     assert len(np.unique(frame[top:bottom, left:right].reshape(-1, 3), axis=0)) > 15
 
 
-def test_holes_and_inner_loops_stay_empty(draw):
-    angle = np.linspace(0, 2 * np.pi, 300, endpoint=False)
-    limacon = (0.5 + np.cos(angle))[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
-    frames, pixel = draw(
-        result(lagrangian=evolution([0, 1], [[ring(1.4), ring(0.6)[::-1]], [limacon]]))
-    )
-    for frame in frames:
-        assert tuple(frame[pixel(0.27, 0.03)]) in (PAPER, GRID)
-        assert tuple(frame[pixel(0.9, 0.1)]) == REGION
+def test_holes_stay_empty_and_overlaps_are_shaded(draw):
+    curves = [[ring(1.4), ring(0.6)[::-1]], [ring(1), ring(1, (0.5, 0))]]
+    (holed, overlapping), pixel = draw(result(lagrangian=evolution([0, 1], curves)))
+    assert tuple(holed[pixel(0.27, 0.03)]) in (PAPER, GRID)
+    assert tuple(holed[pixel(0.9, 0.1)]) == tuple(overlapping[pixel(0.27, 0.03)]) == REGION
+
+
+def test_the_node_count_may_vary(draw):
+    curves = [[ring(1, nodes=8)], [ring(1, nodes=5000)]]
+    (few, many), pixel = draw(result(lagrangian=evolution([0, 1], curves)), View(nodes=True))
+    between_nodes = pixel(np.cos(-np.pi / 8), np.sin(-np.pi / 8))
+    assert tuple(few[pixel(0, 1)]) == tuple(many[between_nodes]) == LINE
+    assert tuple(few[between_nodes]) != LINE
 
 
 def test_a_frame_without_curves_is_empty_and_tells_of_its_event(draw):
@@ -141,7 +145,7 @@ def test_a_missing_field_is_explained(tmp_path, method, remedy):
 
 
 def test_a_long_run_is_thinned_but_keeps_its_end(draw, monkeypatch):
-    monkeypatch.setattr(movie, "MOST_GIF_FRAMES", 3)
+    monkeypatch.setattr(writers, "MOST_GIF_FRAMES", 3)
     frames, pixel = draw(result())
     assert len(frames) == 3
     assert tuple(frames[-1][pixel(1.9, 0.1)]) == REGION
@@ -168,14 +172,14 @@ def test_a_failure_leaves_the_earlier_file(tmp_path, monkeypatch):
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
 
 
-def test_a_gif_needs_no_matplotlib_and_a_figure_no_pyplot(tmp_path):
+def test_a_gif_needs_no_figure_and_a_figure_no_pyplot(tmp_path):
     script = f"""
 import sys
 sys.path.append({str(Path(__file__).parents[1])!r})
 from support.results import result
 from wf.render import write_figure, write_gif
 write_gif(result("λ = 2"), "a.gif")
-assert "matplotlib" not in sys.modules
+assert "matplotlib.figure" not in sys.modules
 write_figure(result(), "a.png")
 assert "matplotlib.pyplot" not in sys.modules
 """

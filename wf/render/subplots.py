@@ -1,20 +1,16 @@
-"""matplotlib figures without pyplot: one style, axes placed in inches, and files written whole."""
+"""matplotlib figures without pyplot: axes placed in inches, and files written whole."""
 
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ft2font import FT2Font
 
 from wf.errors import InputError
 from wf.render import fonts
 from wf.render.scales import Scale
-from wf.render.theme import GRID, INK, MUTED, css
-from wf.render.view import View
+from wf.render.scene import View
 from wf.store.atomic import atomic_file
 
 WIDTH = 7.2  # inches: the text width of a two-column journal page
@@ -26,40 +22,6 @@ _METADATA: dict[str, dict[str, Any]] = {
     ".svg": {"Date": None},
     ".pdf": {"CreationDate": None},
 }
-_STYLE = {
-    "agg.path.chunksize": 20_000,  # or a huge, rough outline overflows the renderer
-    "axes.edgecolor": css(MUTED),
-    "axes.labelcolor": css(INK),
-    "axes.linewidth": 0.6,
-    "axes.titlesize": 8.5,
-    "font.size": 8,
-    "grid.color": css(GRID),
-    "grid.linewidth": 0.6,
-    "legend.frameon": False,
-    "legend.fontsize": 7.5,
-    "lines.dash_capstyle": "round",
-    "lines.solid_capstyle": "round",
-    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-    "svg.hashsalt": "wf",
-    "text.color": css(INK),
-    "text.parse_math": False,
-    **{
-        f"{axis}tick.{key}": value
-        for axis in "xy"
-        for key, value in {
-            "color": css(MUTED),
-            "labelcolor": css(INK),
-            "labelsize": 7,
-            "major.size": 2.5,
-            "major.width": 0.6,
-        }.items()
-    },
-}
-
-
-def style() -> AbstractContextManager[None]:
-    """Ours, whatever the user's matplotlibrc says; theirs is back afterwards."""
-    return matplotlib.style.context(["default", _STYLE])
 
 
 def new_figure(title: str, view: View, usual_height: float) -> Figure:
@@ -68,13 +30,10 @@ def new_figure(title: str, view: View, usual_height: float) -> Figure:
     dpi = min(width / WIDTH, height / (0.75 * usual_height))
     figure = Figure(figsize=((width + 1e-6) / dpi, (height + 1e-6) / dpi), dpi=dpi)
     FigureCanvasAgg(figure)
-    standard = fonts.standard(bold=True)
-    others = {file for c in title if (file := fonts.font_for(c, bold=True))} - {standard}
-    families = ["DejaVu Sans", *sorted(FT2Font(str(file)).family_name for file in others)]
+    font = fonts.properties(title, 10.5, bold=True)
     heading = figure.text(
-        EDGE, height / dpi - 0.26, "", transform=figure.dpi_scale_trans, size=10.5,
-        family=families, weight="normal" if others else "bold",
-    )  # fmt: skip
+        EDGE, height / dpi - 0.26, "", transform=figure.dpi_scale_trans, fontproperties=font
+    )
 
     def fits(text: str) -> bool:
         heading.set_text(text)

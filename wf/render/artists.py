@@ -7,43 +7,43 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.contour import QuadContourSet
 from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 
-from wf.geometry.arrays import Floats, Points
+from wf.geometry.arrays import Floats
 from wf.geometry.grid import Field
+from wf.render.canvas import compound_path
 from wf.render.chart import Chart, marked_events
 from wf.render.field import COLOURS, Bands
 from wf.render.scales import Scale
-from wf.render.scene import Scene, Shot
-from wf.render.theme import EVENT, INK, MUTED, css
+from wf.render.scene import Frame, Scene, in_unit_square
+from wf.render.style import EVENT, INK, MUTED, css
 
-# The first method is a line, and the second a row of beads, which show even on that line.
-PENS: list[dict[str, Any]] = [
+# The first method is a line, and the second dotted, which shows even on that line.
+LINE_STYLES: list[dict[str, Any]] = [
     {"linewidth": 0.9, "zorder": 3},
     {"linewidth": 2.1, "zorder": 4, "linestyle": (0, (0.01, 3.4))},
 ]
-_THREAD: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.45, "zorder": 2}  # through the beads
+_THIN_LINE: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.45, "zorder": 2}  # through the dots
 _LABEL_GAP = 0.07  # of the axis, between two events' names
 
 
-def curves(axes: Axes, shot: Shot, x: Scale, y: Scale, colours: Sequence[Any], nodes: bool) -> None:
-    for rank, pose in enumerate(shot.poses.values()):
-        if pose.ended or not pose.curves:
+def curves(
+    axes: Axes, frame: Frame, x: Scale, y: Scale, colours: Sequence[Any], nodes: bool
+) -> None:
+    for rank, snapshot in enumerate(frame.snapshots.values()):
+        if snapshot.ended or not snapshot.curves:
             continue
-        path = _path(pose.curves, x, y)
-        pen = {"edgecolor": colours[rank], "joinstyle": "round", "capstyle": "round"}
-        axes.add_artist(PathPatch(path, fill=False, **pen, **PENS[rank]))
+        path = compound_path(in_unit_square(snapshot.curves, x, y))
+        line_style = {"edgecolor": colours[rank], "joinstyle": "round", "capstyle": "round"}
+        axes.add_artist(PathPatch(path, fill=False, **line_style, **LINE_STYLES[rank]))
         if rank:
-            axes.add_artist(PathPatch(path, fill=False, **pen, **_THREAD))
+            axes.add_artist(PathPatch(path, fill=False, **line_style, **_THIN_LINE))
         if nodes and rank == 0:
             axes.plot(*np.transpose(path.vertices), "o", color=colours[0], markersize=1.8, zorder=4)
 
 
-def region(axes: Axes, shot: Shot, x: Scale, y: Scale, colour: str) -> None:
-    """Holes run clockwise, so that they stay white."""
-    pose = next(pose for pose in shot.poses.values() if not pose.ended)
-    if pose.curves:
-        axes.add_artist(PathPatch(_path(pose.curves, x, y), facecolor=colour, linewidth=0))
+def region(axes: Axes, frame: Frame, x: Scale, y: Scale, colour: str) -> None:
+    if lines := in_unit_square(frame.snapshots[frame.running[0]].curves, x, y):
+        axes.add_artist(PathPatch(compound_path(lines), facecolor=colour, linewidth=0))
     else:
         axes.text(0.5, 0.5, "no curve left", ha="center", va="center", color=css(MUTED))
 
@@ -61,9 +61,9 @@ def history(axes: Axes, scene: Scene, chart: Chart, colours: Floats, named: bool
     axes.grid(True)
     axes.set_axisbelow(True)
     for rank, line in enumerate(chart.lines.values()):
-        axes.plot(*line.T, color=css(INK), **PENS[rank])
+        axes.plot(*line.T, color=css(INK), **LINE_STYLES[rank])
         if rank:
-            axes.plot(*line.T, color=css(INK), **_THREAD)
+            axes.plot(*line.T, color=css(INK), **_THIN_LINE)
     axes.annotate(
         chart.remark,
         (1, 1),
@@ -73,11 +73,7 @@ def history(axes: Axes, scene: Scene, chart: Chart, colours: Floats, named: bool
         size=6.5,
         color=css(MUTED),
     )
-    places = [
-        chart.at(next(method for method, pose in shot.poses.items() if not pose.ended), shot.time)
-        for shot in scene.shots
-    ]
-    x, y = np.transpose(places)
+    x, y = np.transpose([chart.at(frame.running[0], frame.time) for frame in scene.frames])
     axes.scatter(x, y, s=30, c=colours, ec="white", lw=0.7, zorder=5, clip_on=False)
     events = [(float(chart.x(event.time)), event.kind) for _, event in marked_events(scene.methods)]
     axes.vlines([at for at, _ in events], 0, 1, css(EVENT), linewidth=0.6, linestyle=(0, (3, 2)))
@@ -87,9 +83,3 @@ def history(axes: Axes, scene: Scene, chart: Chart, colours: Floats, named: bool
         if beside - last > _LABEL_GAP:
             axes.text(beside, 0.98, kind, rotation=90, ha="center", va="top", size=7, c=css(EVENT))
             last = beside
-
-
-def _path(loops: list[Points], x: Scale, y: Scale) -> Path:
-    closed = (np.vstack([loop, loop[:1]]) for loop in loops)
-    unit = (np.column_stack([x(loop[:, 0]), y(loop[:, 1])]) for loop in closed)
-    return Path.make_compound_path(*(Path(loop, closed=True) for loop in unit))

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wf.render import fonts
-from wf.render.canvas import Box, Canvas, Pixels, packed
+from wf.render.canvas import Box, Canvas
 from wf.render.chart import Chart
 from wf.render.scales import Scale
-from wf.render.scene import Scene
-from wf.render.theme import GRID, INK, MUTED, PAPER, RULE
-from wf.render.view import View
+from wf.render.scene import Scene, View
+from wf.render.style import GRID, INK, MUTED, PAPER, RULE
 
 # Lengths in units, which are pixels at the usual size.
 WITH_CHART, WITHOUT_CHART = (880, 540), (580, 630)
@@ -19,9 +18,8 @@ EDGE, HEADLINE, CAPTION = 24, 38, 9
 _TOP, _BOTTOM, _LEGEND = 78, 38, 30
 
 
-class Stage(NamedTuple):
-    backdrop: Pixels
-    unit: float
+class Background(NamedTuple):
+    canvas: Canvas
     plot: Box
     x: Scale
     y: Scale
@@ -29,13 +27,14 @@ class Stage(NamedTuple):
     legend: float  # its baseline
 
 
-def build(scene: Scene, view: View, chart: Chart | None, clock: str) -> Stage:
+def build(scene: Scene, view: View, chart: Chart | None, clock: str) -> Background:
     usual = WITH_CHART if chart else WITHOUT_CHART
     width, height = view.size(*usual)
     unit = min(width / usual[0], height / (usual[1] - 100))
     if not view.height:
         unit = width / usual[0]
-    canvas = Canvas(np.full((height, width), packed(PAPER), dtype=np.uint32), unit)
+    canvas = Canvas(width, height, unit)
+    canvas.rectangle(canvas.box, PAPER)
 
     room = width - (2 * EDGE + 24) * unit - canvas.length(clock, LARGE)
     size = LARGE if canvas.length(scene.title, LARGE, bold=True) <= room else NORMAL + 1
@@ -46,7 +45,7 @@ def build(scene: Scene, view: View, chart: Chart | None, clock: str) -> Stage:
     right = round(width - EDGE * unit)
     share = np.clip(0.54 * scene.aspect**0.25, 0.54, 0.64)
     split = round(share * width) if chart else right
-    # The labels' width sets the plot's, which sets the labels; twice round settles it.
+    # The labels' width sets the plot's, which sets the labels; two passes are enough.
     plot = Box(0, top, split, bottom)
     for _ in range(2):
         y = scene.axes(plot.width / plot.height)[1]
@@ -67,7 +66,7 @@ def build(scene: Scene, view: View, chart: Chart | None, clock: str) -> Stage:
             canvas.text(right, baseline, chart.remark, SMALL - 1, MUTED, align=1)
         name = chart.x.titled("time")
         canvas.text((left + right) / 2, bottom + 36 * unit, name, SMALL, MUTED, align=0.5)
-    return Stage(canvas.pixels, unit, plot, x, y, box, height - 16 * unit)
+    return Background(canvas, plot, x, y, box, height - 16 * unit)
 
 
 def _gutter(canvas: Canvas, y: Scale) -> float:
