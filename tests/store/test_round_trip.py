@@ -1,5 +1,6 @@
 """What is saved is what was computed, for `wf.load` and for a plain reader."""
 
+import pickle
 import shutil
 
 import numpy as np
@@ -14,7 +15,7 @@ from wf.geometry.contours import contours
 from wf.geometry.curve import Curve
 from wf.geometry.distance import separation
 from wf.geometry.grid import Field, Grid
-from wf.store import tables
+from wf.store import layout, tables
 
 GROWING = {"method": "levelset", "time__end": 50, "time__spacing": "linear"}
 
@@ -55,7 +56,7 @@ def test_the_files_have_their_released_names_and_headers(tmp_path):
         "frame,time,energy,length,area,objective,curves",
         "step,time,dt,energy,length,area,objective,curves",
     ]
-    assert manifest(tmp_path)["format"] == 1
+    assert manifest(tmp_path)["format"] == layout.FORMAT
 
 
 def test_fields_match_grid_npz_after_the_grid_has_grown(tmp_path):
@@ -91,6 +92,36 @@ def test_the_saved_case_reruns_elsewhere_without_its_original_inputs(tmp_path):
     assert results(moved) == results(tmp_path / "moved.previous")
 
 
+@pytest.mark.parametrize("saved", [True, False])
+def test_a_result_survives_pickling(tmp_path, monkeypatch, saved):
+    monkeypatch.chdir(tmp_path)
+    result = wf.run(small(method="both", time__end=0.01), "run" if saved else None)
+    data = pickle.dumps(result)
+    monkeypatch.chdir(tmp_path.parent)  # as another process may be
+    copy = pickle.loads(data)
+    assert (copy.case, copy.status, copy.folder) == (result.case, "complete", result.folder)
+    for method, expected in result.methods.items():
+        for name, value in vars(copy.methods[method]).items():
+            frames = slice(None) if name in ("curves", "curvatures", "fields") else None
+            original = getattr(expected, name)
+            np.testing.assert_equal(*(v[frames] if frames else v for v in (value, original)))
+    assert len(copy.methods["levelset"].fields) == 5
+    assert not saved or len(pickle.dumps(result)) == len(data)  # frames that were read stay out
+
+
+@pytest.mark.parametrize("saved", [True, False])
+def test_a_failure_survives_pickling_with_its_result(tmp_path, monkeypatch, saved):
+    def fail(*_):
+        raise wf.NumericalError("no step")
+
+    monkeypatch.setattr("wf.solvers.lagrangian.adaptive.Adaptive.advance", fail)
+    with pytest.raises(wf.NumericalError) as caught:
+        wf.run(small(), tmp_path if saved else None)
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (type(copy), str(copy)) == (type(caught.value), str(caught.value))
+    np.testing.assert_equal(copy.result.curves[0], caught.value.result.curves[0])
+
+
 def test_a_result_does_not_read_the_frames_of_a_later_run(tmp_path):
     first = wf.run(small(), tmp_path / "run")
     wf.run(small(curve__scale=2), tmp_path / "run")
@@ -106,6 +137,6 @@ def test_what_is_not_a_readable_run_is_refused(tmp_path):
     with pytest.raises(wf.InputError, match=r"0002\.csv.*damaged"):
         wf.load(tmp_path).curves[2]
     path = tmp_path / "run.json"
-    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
+    path.write_text(path.read_text().replace(f'"format": {layout.FORMAT}', '"format": 99'))
     with pytest.raises(wf.InputError, match="upgrade wf"):
         wf.load(tmp_path)

@@ -1,6 +1,5 @@
 """A run folder to a `Result`, whose frames are read when they are asked for."""
 
-import functools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -23,7 +22,30 @@ Item = TypeVar("Item")
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
-    """Open a saved run, be it complete, interrupted, failed or still going."""
+    """Open a saved run, be it complete, interrupted, failed or still going.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        A folder that ``wf run`` or `wf.run` wrote.
+
+    Returns
+    -------
+    Result
+        Its curves and fields are read from the folder as they are asked for.
+
+    Raises
+    ------
+    InputError
+        If the folder is not a run, holds no frame, or is damaged.
+
+    Examples
+    --------
+    >>> _ = wf.run({"curve": {"shape": "ellipse"}, "time": {"end": 0.1}}, out="ellipse")
+    >>> result = wf.load("ellipse")
+    >>> result.status, float(result.times[-1])
+    ('complete', 0.1)
+    """
     folder = Path(folder)
     manifest = read_manifest(folder)
     with _reading(folder / layout.MANIFEST):
@@ -82,46 +104,64 @@ def _identity(folder: Path) -> tuple[int, int]:
     return status.st_ino, status.st_mtime_ns
 
 
-def _evolution(folder: Path, manifest: Manifest) -> Evolution:
-    entry, identity = manifest["methods"][folder.name], _identity(folder)
-    frames = _table(folder / layout.FRAMES)
-    count = len(frames["time"])
+class _FrameFiles:
+    """Reads one method's frames. A pickle of it holds where they are, and none of them."""
 
-    def require_same_run() -> None:
-        if _identity(folder) != identity:
-            raise InputError(
-                f"{folder.parent} has been run again since it was opened; "
-                f"the earlier run is now {folder.parent}.previous"
-            )
+    def __init__(self, folder: Path, cell_size: float | None) -> None:
+        self._folder, self._cell_size, self._identity = folder, cell_size, _identity(folder)
+        self._latest: dict[int, tuple[list[Points], list[Floats]]] = {}
 
-    @functools.lru_cache(maxsize=1)
-    def curves(frame: int) -> tuple[list[Points], list[Floats]]:
-        require_same_run()
-        with _reading(path := folder / layout.CURVES / layout.curve_file(frame)):
-            return tables.read_curves(path)
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_latest": {}}
 
-    def field(frame: int) -> Field:
-        require_same_run()
-        with _reading(path := folder / layout.FIELDS / layout.field_file(frame)):
-            grid = read_grid(folder, entry.get("cell_size"))
+    def curves(self, frame: int) -> list[Points]:
+        return self._curve_file(frame)[0]
+
+    def curvatures(self, frame: int) -> list[Floats]:
+        return self._curve_file(frame)[1]
+
+    def field(self, frame: int) -> Field:
+        self._require_same_run()
+        with _reading(path := self._folder / layout.FIELDS / layout.field_file(frame)):
+            grid = read_grid(self._folder, self._cell_size)
             values = np.load(path, allow_pickle=False)
             if values.shape != (grid.rows, grid.columns):
                 raise ValueError(f"it does not match {layout.GRID}")
         return Field(grid, values)
 
+    def _curve_file(self, frame: int) -> tuple[list[Points], list[Floats]]:
+        if frame not in (latest := self._latest):
+            self._require_same_run()
+            with _reading(path := self._folder / layout.CURVES / layout.curve_file(frame)):
+                self._latest = latest = {frame: tables.read_curves(path)}
+        return latest[frame]
+
+    def _require_same_run(self) -> None:
+        if _identity(self._folder) != self._identity:
+            run = self._folder.parent
+            raise InputError(
+                f"{run} has been run again since it was opened; "
+                f"the earlier run is now {run}.previous"
+            )
+
+
+def _evolution(folder: Path, manifest: Manifest) -> Evolution:
+    entry = manifest["methods"][folder.name]
+    files, frames = _FrameFiles(folder, entry.get("cell_size")), _table(folder / layout.FRAMES)
+    count = len(frames["time"])
     fields = len(list(folder.glob(f"{layout.FIELDS}/[0-9][0-9][0-9][0-9].npy")))
     return Evolution(
         scheme=entry["scheme"],
         frames=frames,
         history=_table(folder / layout.HISTORY),
-        curves=_OnDemand(count, lambda frame: curves(frame)[0]),
-        curvatures=_OnDemand(count, lambda frame: curves(frame)[1]),
+        curves=_OnDemand(count, files.curves),
+        curvatures=_OnDemand(count, files.curvatures),
         events=[
             Event(event["kind"], event["time"], event["message"])
             for event in manifest["events"]
             if event["method"] == folder.name
         ],
-        fields=_OnDemand(min(count, fields), field),
+        fields=_OnDemand(min(count, fields), files.field),
         steps=entry["steps"],
         solver_seconds=entry["solver_seconds"],
     )
