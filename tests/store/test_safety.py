@@ -1,6 +1,7 @@
 """`wf` deletes only what it wrote, and what it wrote stays readable."""
 
 import errno
+import fcntl
 import itertools
 import os
 import resource
@@ -53,6 +54,18 @@ def test_bad_input_leaves_the_earlier_run_in_place(tmp_path):
     with pytest.raises(wf.InputError):
         wf.run(no_region, tmp_path / "run")
     assert os.listdir(tmp_path) == ["run"]
+
+
+# The last is macOS's ENOTSUP, which is EOPNOTSUPP on Linux but not there.
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, 45])
+def test_a_file_system_without_locks_is_not_taken_for_a_second_writer(
+    tmp_path, monkeypatch, number
+):
+    def refuse(*_):
+        raise OSError(number, "Operation not supported")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    assert wf.run(small(), tmp_path).status == "complete"
 
 
 def test_a_file_is_replaced_whole_or_not_at_all(tmp_path):

@@ -35,6 +35,7 @@ def writing_to(path: Path) -> Iterator[None]:
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """A hidden file to write, which takes the place of `path` if all goes well."""
     folder, name = os.path.split(path)
+    # 50 characters of UTF-8 are at most 200 of the 255 bytes that a name may have.
     partial = os.path.join(folder, f".{name[:50]}.{os.getpid()}{_PARTIAL}")
     with writing_to(path):
         try:

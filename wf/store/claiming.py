@@ -12,22 +12,21 @@ from wf.store.atomic import is_partial, writing_to
 from wf.store.lock import Lock
 from wf.store.manifest import find_manifest
 
-_LITTER = {layout.LOCK, ".DS_Store"}
+_IGNORED = {layout.LOCK, ".DS_Store"}  # a folder with only these counts as empty
 
 
 def claim(folder: Path, *, keep: bool) -> Lock:
     """Lock the folder. Unless it is to be kept, a run in it moves to `<folder>.previous`."""
     require_claimable(folder)
     with ExitStack() as held:
-        lock = Lock(folder)
-        held.enter_context(lock)
+        lock = held.enter_context(Lock(folder))
         with writing_to(folder):
             for name in filter(is_partial, own_files(folder)):  # left by a run that was killed
                 (folder / name).unlink()
         if keep or find_manifest(folder) is None:
             held.pop_all()
             return lock
-        _move_aside(folder.resolve())
+        _move_aside(folder.resolve(), lock)
         return Lock(folder)
 
 
@@ -55,32 +54,30 @@ def _require_run_or_empty(folder: Path, remedy: str) -> None:
         if folder.exists() and not folder.is_dir():
             raise OutputError(f"{folder} is a file, not a folder; {remedy}")
         names = os.listdir(folder) if folder.exists() else []
-    if any(n not in _LITTER and not is_partial(n) for n in names) and not find_manifest(folder):
+    if any(n not in _IGNORED and not is_partial(n) for n in names) and not find_manifest(folder):
         raise InputError(f"{folder} is not empty, and is not a run of wf; {remedy}")
 
 
-def _move_aside(folder: Path) -> None:
+def _move_aside(folder: Path, lock: Lock) -> None:
     previous = folder.with_name(f"{folder.name}.previous")
     _require_run_or_empty(previous, f"move it away, since the run in {folder} is to go there")
     with writing_to(previous):
         if previous.exists():
-            _make_way(previous)
-        folder.rename(previous)
-        folder.mkdir()
-        (previous / layout.LOCK).unlink()
+            _discard(previous)
+        lock.move_folder(previous)
 
 
-def _make_way(previous: Path) -> None:
+def _discard(previous: Path) -> None:
     """Delete a run; but if the user has added to it, keep it whole under a numbered name."""
-    with Lock(previous):
+    with Lock(previous) as lock:
         ours = set(own_files(previous))
         if previous.is_symlink() or set(_files(previous)) - ours:
             names = (previous.with_name(f"{previous.name}.{n}") for n in itertools.count(1))
-            kept = previous.rename(next(name for name in names if not os.path.lexists(name)))
-            (kept / layout.LOCK).unlink()
+            lock.move_folder(next(name for name in names if not os.path.lexists(name)))
             return
         # The manifest goes last, so that a folder which is half deleted is still known as a run.
-        for name in sorted(ours, key=lambda name: name == layout.MANIFEST):
+        for name in sorted(ours - {layout.LOCK}, key=lambda name: name == layout.MANIFEST):
             (previous / name).unlink()
-        for parent, _, _ in os.walk(previous, topdown=False):
-            os.rmdir(parent)
+    (previous / layout.LOCK).unlink(missing_ok=True)  # some versions of filelock leave it
+    for parent, _, _ in os.walk(previous, topdown=False):
+        os.rmdir(parent)
