@@ -1,9 +1,15 @@
+import doctest
+import inspect
 import os
+import re
 
 import numpy as np
 import pytest
 
 import wf
+from wf.case.keys import keys_of
+from wf.case.model import TABLES, Case
+from wf.result import Evolution
 
 SQUARE = np.array([[0, 0], [2, 0], [2, 2], [0, 2]])
 
@@ -16,6 +22,29 @@ def test_the_public_names():
         "load",
         "run",
     ]
+
+
+@pytest.mark.parametrize(
+    "public", [Evolution, *(getattr(wf, name) for name in wf.__all__ if name != "__version__")]
+)
+def test_help_gives_parameters_a_result_and_an_example_that_runs(public, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = inspect.getdoc(public)
+    result = "Attributes" if inspect.isclass(public) else "Returns"
+    assert {"Parameters", result, "Examples"} <= set(re.findall(r"(?m)^(.+)\n-+$", text))
+    if not (inspect.isclass(public) and issubclass(public, Exception)):
+        assert set(inspect.signature(public).parameters) <= documented(public)
+    example = doctest.DocTestParser().get_doctest(text, {"wf": wf}, public.__name__, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def documented(public):
+    return set(re.findall(r"(?m)^\**(\w+)(?: : |$)", inspect.getdoc(public)))
+
+
+def test_the_help_of_evolve_lists_every_setting():
+    assert set().union(*map(keys_of, [Case, *TABLES.values()])) <= documented(wf.evolve)
 
 
 def test_evolve_touches_neither_files_nor_its_argument(tmp_path, monkeypatch):

@@ -9,8 +9,8 @@ import wf
 
 # A package or module may import only from itself and from those before it.
 LAYERS = [
-    *["version", "errors", "limits", "_ext", "geometry", "solvers", "result", "readers", "case"],
-    *["store", "driver", "render", "studies", "api", "cli", "__init__", "__main__"],
+    *["version", "errors", "limits", "text", "_ext", "geometry", "solvers", "result", "readers"],
+    *["case", "store", "driver", "render", "studies", "api", "cli", "__init__", "__main__"],
 ]
 ROOT = Path(wf.__file__).parent
 

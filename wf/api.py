@@ -1,19 +1,24 @@
 """The Python interface."""
 
+from __future__ import annotations  # or help() spells out all that ArrayLike stands for
+
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from wf.case import Case, load_case
+from wf.case.keys import keys_of
+from wf.case.model import TABLES
 from wf.case.settings import document_of
 from wf.driver import simulate
 from wf.driver.in_folder import run_in_folder
 from wf.driver.in_memory import RunFailedError
 from wf.driver.observer import Observer
+from wf.driver.signals import orderly_interrupt
 from wf.errors import InputError
 from wf.result import Result
 from wf.store import load
@@ -25,17 +30,49 @@ StrPath = str | os.PathLike[str]
 def run(
     case: StrPath | Mapping[str, Any], out: StrPath | None = None, *, resume: bool = False
 ) -> Result:
-    """Run a case file, a bundled case by name, or a dict with a case file's tables.
+    """Run a case.
 
-    With `out`, write a run folder there, as `wf run` does; without, touch no file. A numerical
-    failure raises `NumericalError`, whose `result` holds what was computed.
+    Parameters
+    ----------
+    case : str, path-like or mapping
+        A case file, a bundled case's name, or a dict with a case file's tables.
+    out : str or path-like, optional
+        Write a run folder there, as ``wf run`` does. Without it, no file is written.
+    resume : bool, default False
+        Go on with the run in `out`: from its checkpoint, or to a later ``time.end``.
+
+    Returns
+    -------
+    Result
+        The frames of each method. The run's warnings are issued as Python warnings too.
+
+    Raises
+    ------
+    InputError
+        If the case cannot be used.
+    NumericalError
+        If a method fails. Its `result` holds what was computed.
+    OutputError
+        If `out` cannot be written.
+    KeyboardInterrupt
+        With `out`, after Ctrl-C, SIGTERM or SIGHUP. The run first writes a checkpoint, and then
+        calls the program's own handler for that signal, if there is one.
+
+    Examples
+    --------
+    A unit circle's radius grows as (1 + 2t)^(1/4), and its energy is π over its radius:
+
+    >>> result = wf.run({"curve": {"shape": "circle"}, "time": {"end": 7.5}})
+    >>> print(f"{result.frames['energy'][-1]:.2f}")
+    1.57
     """
     loaded = _load(case if isinstance(case, Mapping) else Path(case))
     if out is None:
         if resume:
             raise InputError("resume needs the run's folder; give it as `out`")
         return _with_warnings(simulate(loaded))
-    manifest = run_in_folder(loaded, Path(out), paint, Observer(), resume=resume)
+    with orderly_interrupt():
+        manifest = run_in_folder(loaded, Path(out), paint, Observer(), resume=resume)
     if manifest["status"] == "interrupted":
         raise KeyboardInterrupt
     if causes := failures(manifest):
@@ -45,12 +82,65 @@ def run(
 
 
 def evolve(points: ArrayLike, end: float, **settings: Any) -> Result:
-    """Evolve the polygon `points`, of shape (n, 2), or a list of such, until the time `end`.
+    """Evolve closed polygons, and touch no file.
 
-    `settings` are a case file's keys, as in `evolve(points, 0.1, nodes=800, preserve=["area"])`,
-    or its whole tables, as in `flow={"kind": "curve-diffusion"}`. No file is touched.
+    Parameters
+    ----------
+    points : array_like of shape (n, 2), or a list of them
+        The corners of each polygon, in order.
+    end : float
+        The time at which the run ends. Under Willmore flow, time scales as length⁴.
+    **settings
+        The keys of a case file, listed below, or its whole tables, as in
+        ``flow={"kind": "curve-diffusion"}``. A key of both methods goes to each that runs.
+        Where no default is shown, it is the scheme's own; the result's `case` has it.
+
+    Returns
+    -------
+    Result
+        The frames of each method. The run's warnings are issued as Python warnings too.
+
+    Other Parameters
+    ----------------
+    {settings}
+
+    Raises
+    ------
+    InputError
+        If the points or a setting cannot be used.
+    NumericalError
+        If a method fails. Its `result` holds what was computed.
+
+    Examples
+    --------
+    >>> square = [[-1, -1], [1, -1], [1, 1], [-1, 1]]
+    >>> result = wf.evolve(square, 0.1, nodes=200, preserve=["area"])
+    >>> (last,) = result.curves[-1]
+    >>> print(last.shape, f"{result.frames['area'][-1]:.6f}")
+    (200, 2) 4.000000
     """
     return _with_warnings(simulate(_load(document_of(points, end, settings))))
+
+
+def _settings_help() -> Iterator[str]:
+    """NumPy-style entries for the keys of a case, from the dataclasses that define them."""
+    for table, keys in {"": Case, **TABLES}.items():
+        for name, key in keys_of(keys).items():
+            if name == "end":
+                continue
+            try:
+                key.metadata["check"](None)
+            except InputError as refusal:  # which says what the key takes
+                kind = str(refusal).removeprefix("must be ").partition(", not None")[0]
+            kind = f"list, each {kind}" if key.default == () else kind
+            yield f"{name} : {kind}" + f", default {key.default!r}" * (key.default is not None)
+            yield f"    {f'[{table}] ' if table else ''}{key.metadata['help']}"
+
+
+# Python 3.13 strips a docstring's indentation, and -OO the docstring.
+if evolve.__doc__:
+    _before, _, _after = evolve.__doc__.partition("{settings}")
+    evolve.__doc__ = _before + _before[_before.rindex("\n") :].join(_settings_help()) + _after
 
 
 def paint(result: Result, path: Path) -> None:

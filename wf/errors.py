@@ -1,28 +1,110 @@
 """The failures that `wf` expects. Each message names the cause and the remedy."""
 
-INTERRUPTED = 130  # the exit status after Ctrl-C or SIGTERM
+INTERRUPTS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # each system has some of these
+INTERRUPTED = 130  # the exit status after any of them: the shell's 128 + SIGINT
 OUT_OF_MEMORY = "there is not enough memory; lower lagrangian.nodes or levelset.cells"
 
 
 class WfError(Exception):
-    """An expected failure, which the command line reports without a traceback."""
+    """The base of the failures that `wf` expects.
+
+    Parameters
+    ----------
+    message : str
+        The cause, and the remedy.
+
+    Attributes
+    ----------
+    exit_status : int
+        The status with which the command line ends on this failure.
+
+    Examples
+    --------
+    >>> try:
+    ...     wf.load("no-such-folder")
+    ... except wf.WfError as error:
+    ...     print(type(error).__name__, error.exit_status)
+    InputError 2
+    """
 
     exit_status: int
 
 
 class InputError(WfError, ValueError):
-    """A case, an outline or an argument cannot be used."""
+    """A case, an outline or an argument cannot be used.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and what would do.
+
+    Attributes
+    ----------
+    exit_status : int
+        2.
+
+    Examples
+    --------
+    >>> try:
+    ...     wf.evolve([[0, 0], [1, 0], [0, 1]], 0.1, node=100)
+    ... except wf.InputError as error:
+    ...     print(error)
+    unknown key node; did you mean nodes?
+    """
 
     exit_status = 2
 
 
 class NumericalError(WfError, ArithmeticError):
-    """A scheme cannot go on and still give a curve to be trusted."""
+    """A scheme cannot go on and still give a curve to be trusted.
+
+    Parameters
+    ----------
+    message : str
+        Which method failed and why, and what to try.
+
+    Attributes
+    ----------
+    result : Result or None
+        What `wf.run` or `wf.evolve` had computed, or None if there was no frame.
+    exit_status : int
+        3.
+
+    Examples
+    --------
+    >>> square = [[0, 0], [1, 0], [1, 1], [0, 1]]
+    >>> try:
+    ...     result = wf.evolve(square, 1e6, scheme="semi-implicit", step=1e3)  # far too long
+    ... except wf.NumericalError as error:
+    ...     result = error.result
+    >>> result.status
+    'failed'
+    """
 
     exit_status = 3
 
 
 class OutputError(WfError, OSError):
-    """Results cannot be written."""
+    """Results cannot be written: the disk is full, say, or another run holds the folder.
+
+    Parameters
+    ----------
+    message : str
+        The path, the cause and the remedy.
+
+    Attributes
+    ----------
+    exit_status : int
+        4.
+
+    Examples
+    --------
+    >>> open("a-file", "w").close()
+    >>> try:
+    ...     wf.run("circle", out="a-file")
+    ... except wf.OutputError as error:
+    ...     print("is a file, not a folder" in str(error))
+    True
+    """
 
     exit_status = 4

@@ -16,15 +16,53 @@ Table = Mapping[str, NDArray[Any]]  # columns by name
 
 @dataclass(frozen=True, repr=False)
 class Evolution:
-    """One method's frames. For a run on disk, a frame is read when it is asked for."""
+    """One method's frames. For a run on disk, a frame is read when it is asked for.
+
+    Parameters
+    ----------
+    scheme : str
+        The scheme that ran.
+    frames : mapping of str to ndarray
+        A row a frame: "frame", "time", "energy", "length", "area", "objective" and "curves"
+        (their number). Measures are summed over the curves, and a hole's area is negative.
+    history : mapping of str to ndarray
+        The same along the steps, with "step" and "dt" in place of "frame".
+    curves : sequence of list of ndarray
+        ``curves[frame][curve]`` has shape (n, 2), with the region on its left. The first point
+        is not repeated.
+    curvatures : sequence of list of ndarray
+        At those points, of shape (n,). Positive on a disc's boundary.
+    events : sequence of (kind, time, message)
+        Contacts, merges, splits, warnings and the like. The last says why the method ended.
+    fields : sequence of (grid, values)
+        A level set's field at each frame, negative inside: ``values[j, i]`` lies at
+        ``(grid.x[i], grid.y[j])``. Empty if the run kept none.
+    steps : int
+        The number of time steps.
+    solver_seconds : float
+        The wall time spent in them.
+
+    Attributes
+    ----------
+    times : ndarray
+        The time of each frame, from 0. Each parameter is an attribute too.
+
+    Examples
+    --------
+    >>> result = wf.evolve([[0, 0], [1, 0], [1, 1], [0, 1]], 1e-3, method="levelset", frames=4)
+    >>> evolution = result.methods["levelset"]
+    >>> grid, values = evolution.fields[-1]
+    >>> evolution.scheme, len(evolution.times), values.shape == (len(grid.y), len(grid.x))
+    ('band', 5, True)
+    """
 
     scheme: str
-    frames: Table  # the columns of frames.csv
-    history: Table  # the columns of history.csv
-    curves: Sequence[list[Points]]  # [frame][curve], each of shape (n, 2)
-    curvatures: Sequence[list[Floats]]  # [frame][curve], each of shape (n,)
+    frames: Table
+    history: Table
+    curves: Sequence[list[Points]]
+    curvatures: Sequence[list[Floats]]
     events: Sequence[Event] = ()
-    fields: Sequence[Field] = ()  # a level-set run's, if it kept them
+    fields: Sequence[Field] = ()
     steps: int = 0
     solver_seconds: float = 0.0
 
@@ -38,13 +76,40 @@ class Evolution:
 
 @dataclass(frozen=True)
 class Result:
-    """A run. Its `times`, `curves` and the like are those of its first method."""
+    """A run, as `wf.run`, `wf.evolve` and `wf.load` return it.
+
+    It can be pickled. The pickle of a run on disk refers to the frames in its folder.
+
+    Parameters
+    ----------
+    title : str
+        The case's title.
+    status : {"complete", "interrupted", "failed"}
+        A run that is still going shows "interrupted".
+    methods : mapping of str to Evolution
+        "lagrangian", "levelset" or both, in this order. See `wf.result.Evolution`.
+    folder : pathlib.Path or None
+        The run folder, if there is one.
+    case : mapping
+        The case with every setting resolved, as in case.toml.
+
+    Attributes
+    ----------
+    times, curves, frames, history, events
+        Those of the first method. Each parameter is an attribute too.
+
+    Examples
+    --------
+    >>> result = wf.evolve([[0, 0], [1, 0], [1, 1], [0, 1]], 0.01, nodes=100, frames=4)
+    >>> result.status, len(result.times), result.curves[-1][0].shape
+    ('complete', 5, (100, 2))
+    """
 
     title: str
-    status: str  # "complete", "interrupted" or "failed"
-    methods: Mapping[str, Evolution]  # "lagrangian", "levelset" or both, in this order
+    status: str
+    methods: Mapping[str, Evolution]
     folder: Path | None = None
-    case: Mapping[str, Any] = field(default_factory=dict, repr=False)  # as in case.toml
+    case: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def times(self) -> Floats:

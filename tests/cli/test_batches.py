@@ -74,6 +74,20 @@ def test_text_in_the_summary_stays_text(tmp_path):
     assert rows[0]["curve.rotate"] == "-5"
 
 
+def test_a_second_batch_in_the_same_folder_is_refused(tmp_path):
+    slow, quick = write_case(tmp_path / "a.toml", **ENDLESS), write_case(tmp_path / "b.toml")
+    out = tmp_path / "o"
+    with started([*WF, "run", slow, slow, "-o", out]) as process:
+        wait_until((out / "a/lagrangian/curves/0000.csv").exists)
+        second = wf_command("run", quick, quick, "-o", out)
+        assert (second.status, "another wf is writing" in second.err) == (4, True)
+        assert (list(statuses(out)), (out / "b").exists()) == (["a", "a-2"], False)
+        assert wf_command("run", quick, "-o", out / "b").status == 0  # one run has no summary
+        process.kill()
+    assert wf_command("run", quick, quick, "-o", out).status == 0
+    assert not list(out.glob(".*"))
+
+
 def test_a_users_own_summary_is_not_overwritten(tmp_path):
     write_case(tmp_path / "a.toml")
     (tmp_path / "summary.csv").write_text("mine")

@@ -3,13 +3,14 @@
 import argparse
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from pathlib import Path
 from time import monotonic
 
 from wf.api import paint
 from wf.case.overrides import split_assignment, split_values
 from wf.cli import closing
 from wf.cli.progress import Display
-from wf.cli.terminal import say, show, show_json
+from wf.cli.terminal import say, show_json, show_lines
 from wf.driver.batch import local
 from wf.driver.batch.planning import DEFAULT_PARENT, SUMMARY, plan_batch
 from wf.driver.batch.summary import claim_parent, write_summary
@@ -22,32 +23,41 @@ _SUMMARY_SECONDS = 2.0  # between rewritings of summary.csv, at least
 def run_batch(args: argparse.Namespace, overrides: dict[str, object]) -> int:
     parent = args.out or DEFAULT_PARENT
     tasks = plan_batch(args.cases, overrides, _sweeps(args.sweep, overrides), parent, args.resume)
-    outcomes: dict[str, Outcome] = {}
     with Display(args.quiet) as display:
         stream = _outcomes(tasks, args, display)
-        claim_parent(parent)
-        write_summary(parent, tasks, outcomes)
-        due = monotonic() + _SUMMARY_SECONDS
-        with suppress(KeyboardInterrupt):
-            display.start_batch(len(tasks))
-            for outcome in stream:
-                outcomes[outcome.task.name] = outcome
-                _report(outcome, display)
-                display.count_run()
-                if monotonic() >= due:
-                    with suppress(OutputError):  # the last attempt, below, reports it
-                        write_summary(parent, tasks, outcomes)
-                    due = monotonic() + _SUMMARY_SECONDS * (1 + len(tasks) / 1000)
-    write_summary(parent, tasks, outcomes)
+        with claim_parent(parent):
+            outcomes = _collect(stream, tasks, parent, display)
     entries = [closing.as_json(task, outcomes.get(task.name)) for task in tasks]
     if args.json:
         show_json({"summary": str(parent / SUMMARY), "runs": entries})
     elif not args.quiet:
-        show("\n".join(closing.batch_lines([e["status"] for e in entries], parent / SUMMARY)))
+        show_lines(closing.batch_lines([entry["status"] for entry in entries], parent / SUMMARY))
     status = max(outcomes[t.name].exit_status if t.name in outcomes else INTERRUPTED for t in tasks)
     if status == INTERRUPTED:
         say(closing.HOW_TO_RESUME, "wf")
     return status
+
+
+def _collect(
+    stream: Iterator[Outcome], tasks: list[Task], parent: Path, display: Display
+) -> dict[str, Outcome]:
+    """Report each outcome as it comes, and keep summary.csv up to date."""
+    outcomes: dict[str, Outcome] = {}
+    write_summary(parent, tasks, outcomes)
+    pause = _SUMMARY_SECONDS * (1 + len(tasks) / 1000)  # a longer table takes longer to write
+    due = monotonic() + pause
+    with suppress(KeyboardInterrupt):
+        display.start_batch(len(tasks))
+        for outcome in stream:
+            outcomes[outcome.task.name] = outcome
+            _report(outcome, display)
+            display.count_run()
+            if monotonic() >= due:
+                with suppress(OutputError):  # the last attempt, below, reports it
+                    write_summary(parent, tasks, outcomes)
+                due = monotonic() + pause
+    write_summary(parent, tasks, outcomes)
+    return outcomes
 
 
 def _sweeps(assignments: Sequence[str], overrides: dict[str, object]) -> dict[str, list[str]]:

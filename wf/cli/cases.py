@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from wf.cli.terminal import show, show_json
+from wf.cli.terminal import show, show_json, show_lines
 from wf.errors import InputError
 
 _DESCRIPTION = """\
@@ -43,7 +43,7 @@ def execute(args: argparse.Namespace) -> int:
         show_json({"cases": entries})
     else:
         width = max(map(len, titles), default=0)
-        show("\n".join(f"{name:{width}}  {title}" for name, title in titles.items()))
+        show_lines(f"{name:{width}}  {title}" for name, title in titles.items())
     return 0
 
 

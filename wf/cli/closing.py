@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from wf.cli.terminal import printable
 from wf.driver.batch.task import Outcome, Task
 from wf.store import layout
 from wf.store.manifest import Manifest
@@ -26,7 +25,7 @@ _NOUNS = {"vanish": "lost curve"}
 
 
 def run_lines(task: Task, manifest: Manifest) -> Iterator[str]:
-    yield f"{printable(manifest['title'] or task.name)}: {manifest['status']}"
+    yield f"{manifest['title'] or task.name}: {manifest['status']}"
     for method, entry in manifest["methods"].items():
         yield f"  {method} ({entry['scheme']}) {_ending(entry)}"
         if entry["reason"] and entry["frames"] > 1:
@@ -39,7 +38,7 @@ def run_lines(task: Task, manifest: Manifest) -> Iterator[str]:
             yield f"    {events}"
     names = [layout.GIF, layout.FIGURE, *(f"{method}/" for method in manifest["methods"])]
     present = [name for name in names if (task.folder / name).exists()]
-    yield f"Results in {printable(str(task.folder))}: {', '.join(present)}"
+    yield f"Results in {task.folder}: {', '.join(present)}"
 
 
 def batch_line(outcome: Outcome) -> str:
@@ -54,7 +53,7 @@ def batch_line(outcome: Outcome) -> str:
 def batch_lines(statuses: Sequence[str], summary: Path) -> Iterator[str]:
     counts = ", ".join(f"{count} {status}" for status, count in sorted(Counter(statuses).items()))
     yield f"{_count(len(statuses), 'run')}: {counts}"
-    yield f"Results in {printable(str(summary.parent))}, with a row a run in {summary.name}"
+    yield f"Results in {summary.parent}, with a row a run in {summary.name}"
 
 
 def as_json(task: Task, outcome: Outcome | None) -> dict[str, Any]:

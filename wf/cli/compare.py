@@ -5,8 +5,8 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wf.cli.terminal import printable, say, show, show_json
-from wf.cli.values import aligned, number
+from wf.cli.parsing import number
+from wf.cli.terminal import aligned, say, show_json, show_lines
 
 if TYPE_CHECKING:
     from wf.studies.comparison import Comparison, Gap
@@ -15,8 +15,8 @@ _DESCRIPTION = """\
 Print the Hausdorff and the mean distance at each common time, in the curves' units.
 
 examples:
-  wf compare out/square                         a run's two methods
   wf compare out/coarse out/fine --tolerance 1e-3
+  wf compare out/square                         a run's two methods
   wf compare out/a/levelset out/b/lagrangian    one method of each
   wf compare out/square measured.csv            the last frame and a curve file"""
 
@@ -47,7 +47,7 @@ def execute(args: argparse.Namespace) -> int:
         entries = [_as_json(each) for each in comparisons]
         show_json({"comparisons": entries, "tolerance": args.tolerance, "passed": passed})
     else:
-        show("\n\n".join("\n".join(_lines(each)) for each in comparisons))
+        show_lines([line for each in comparisons for line in ("", *_lines(each))][1:])
     for note in dict.fromkeys(note for each in comparisons for note in each.notes):
         say(note, "warning")
     if passed is False:
@@ -68,7 +68,7 @@ def _lines(comparison: "Comparison") -> list[str]:
         for time, hausdorff, mean in comparison.rows
     ]
     return [
-        printable(f"{comparison.first} against {comparison.second}"),
+        f"{comparison.first} against {comparison.second}",
         *aligned([["time", "Hausdorff", "mean"], *rows]),
         f"Largest: {_in_words(comparison.worst)}",
     ]

@@ -7,9 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wf.cli.parsing import add_set_option, overrides_of
-from wf.cli.terminal import printable, say, show, show_json
-from wf.cli.values import aligned, numbers
+from wf.cli.parsing import add_set_option, numbers, overrides_of
+from wf.cli.terminal import aligned, say, show_json, show_lines
 from wf.errors import InputError, NumericalError
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ examples:
   wf eoc ellipse --method lagrangian --reference spectral"""
 
 _METHODS = ("lagrangian", "levelset")
-_COLUMNS = 96
+_COLUMNS = 96  # prose wraps at about the width of the table with the paper's columns
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,7 +61,7 @@ def execute(args: argparse.Namespace) -> int:
     studies: list[Study] = []
     for study in _studies(args):
         if not args.json:
-            show("\n" * bool(studies) + "\n".join(_lines(study)))
+            show_lines([""] * bool(studies) + list(_lines(study)))
         studies.append(study)
     if args.json:
         show_json({"studies": [_as_json(study) for study in studies]})
@@ -110,9 +109,9 @@ def _studies(args: argparse.Namespace) -> Iterator["Study"]:
 
 
 def _lines(study: "Study") -> Iterator[str]:
-    yield printable(f"{study.title}: {study.method}, {study.scheme}".removeprefix(": "))
+    yield f"{study.title}: {study.method}, {study.scheme}".removeprefix(": ")
     for name in ("settings", "reference", "norms"):
-        yield _wrapped(f"{name}:".ljust(11), printable(getattr(study, name)))
+        yield from _wrapped(f"{name}:".ljust(11), getattr(study, name))
     published = {row.n: row for row in study.paper}
     table = [["n", "h", "L2", "EOC", "L∞", "EOC"]]
     table += [[str(row.n), f"{row.h:.4g}", *_errors(row)] for row in study.rows]
@@ -126,12 +125,13 @@ def _lines(study: "Study") -> Iterator[str]:
     yield from aligned(table)
     yield ""
     yield f"  Least-squares order: {fit[0]} in L2, {fit[1]} in L∞"
-    yield from (_wrapped("note: ", note) for note in study.notes)
+    for note in study.notes:
+        yield from _wrapped("note: ", note)
 
 
-def _wrapped(label: str, text: str) -> str:
+def _wrapped(label: str, text: str) -> list[str]:
     indent = " " * (2 + len(label))
-    return textwrap.fill(text, _COLUMNS, initial_indent=f"  {label}", subsequent_indent=indent)
+    return textwrap.wrap(text, _COLUMNS, initial_indent=f"  {label}", subsequent_indent=indent)
 
 
 def _errors(row: "Row") -> list[str]:

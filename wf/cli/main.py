@@ -9,8 +9,8 @@ import sys
 from collections.abc import Sequence
 
 from wf.cli.parsing import Parser
-from wf.cli.terminal import say
-from wf.errors import INTERRUPTED, OUT_OF_MEMORY, NumericalError, OutputError, WfError
+from wf.cli.terminal import discard, say
+from wf.errors import INTERRUPTED, INTERRUPTS, OUT_OF_MEMORY, NumericalError, OutputError, WfError
 from wf.version import VERSION
 
 COMMANDS = {
@@ -70,8 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say("interrupted", "wf")
         return INTERRUPTED
     except OSError as error:
-        # Python flushes once more as it ends, and must not fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         if isinstance(error, BrokenPipeError):
             return 0  # the reader has seen all that it wants
         say(f"cannot write {error.filename or 'the output'}: {error.strerror or error}", "error")
@@ -98,7 +97,9 @@ def _dispatch(arguments: list[str]) -> int:
 def _set_up_process() -> None:
     # No solver gains from a threaded BLAS, whose threads take longer to start than a small run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (getattr(signal, name) for name in INTERRUPTS if hasattr(signal, name)):
+        if signal.getsignal(number) == signal.SIG_DFL:  # and not ignored, as under nohup
+            signal.signal(number, signal.default_int_handler)
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed by the shell
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115

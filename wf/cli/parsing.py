@@ -1,8 +1,11 @@
 """What the commands' parsers share."""
 
 import argparse
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
+
+from wf.cli.terminal import say
 
 
 class Parser(argparse.ArgumentParser):
@@ -26,7 +29,8 @@ class Parser(argparse.ArgumentParser):
         return namespace, extra
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"error: {message}\n`{self.prog} --help` shows the usage.\n")
+        say(message, "error")
+        self.exit(2, f"`{self.prog} --help` shows the usage.\n")
 
 
 def add_set_option(parser: argparse.ArgumentParser) -> None:
@@ -44,3 +48,23 @@ def overrides_of(assignments: Sequence[str]) -> dict[str, object]:
 
     pairs = (split_assignment(assignment, "--set") for assignment in assignments)
     return {key: parse_value(key, text) for key, text in pairs}
+
+
+def numbers(example: str, accept: Callable[[list[float]], bool]) -> Callable[[str], list[float]]:
+    """A parser of finite numbers between commas. `example` says what `accept` wants."""
+
+    def parse(text: str) -> list[float]:
+        try:
+            values = [float(word) for word in text.split(",")]
+            if all(map(math.isfinite, values)) and accept(values):
+                return values
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"expected {example}, not {text!r}")
+
+    return parse
+
+
+def number(example: str, low: float, high: float = math.inf) -> Callable[[str], float]:
+    parse = numbers(example, lambda values: len(values) == 1 and low <= values[0] <= high)
+    return lambda text: parse(text)[0]

@@ -2,20 +2,20 @@
 
 import sys
 from time import monotonic
-from typing import Any, Self
+from typing import Any, Self, TextIO, cast
 
-from wf.cli.terminal import animated, say
+from wf.cli.terminal import animated, discard, say
 from wf.driver.observer import Observer
 from wf.solvers.protocol import Event
 
-_PATIENCE_SECONDS = 0.3  # a run that is over by then does not wait for Rich to load
+_BAR_DELAY_SECONDS = 0.3  # a run that is over by then does not wait for Rich to load
 _LINE_SECONDS = 30.0  # between the lines that stand for the bar in a log
 
 
 class Display(Observer):
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._animated = quiet, animated()
-        self._due = monotonic() + (_PATIENCE_SECONDS if self._animated else _LINE_SECONDS)
+        self._due = monotonic() + (_BAR_DELAY_SECONDS if self._animated else _LINE_SECONDS)
         self._bar: Any = None
         self._task: Any = None
 
@@ -78,6 +78,19 @@ class Display(Observer):
         self._bar.start()
 
 
+class _Stderr:
+    """Standard error, less the failures to write to a terminal that has hung up."""
+
+    def write(self, text: str) -> None:
+        try:
+            print(text, end="", file=sys.stderr, flush=True)
+        except OSError:
+            discard(sys.stderr)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(sys.stderr, name)
+
+
 def _new_bar() -> Any:
     from rich import progress
     from rich.console import Console
@@ -88,7 +101,7 @@ def _new_bar() -> Any:
         progress.TaskProgressColumn(),
         progress.TextColumn("{task.fields[detail]}", markup=False),
         progress.TimeElapsedColumn(),
-        console=Console(file=sys.stderr),
+        console=Console(file=cast(TextIO, _Stderr())),
         transient=True,
         redirect_stdout=False,
     )

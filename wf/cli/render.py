@@ -5,8 +5,8 @@ import os
 import re
 from pathlib import Path
 
-from wf.cli.terminal import printable, say, show
-from wf.cli.values import number, numbers
+from wf.cli.parsing import number, numbers
+from wf.cli.terminal import say, show_lines
 from wf.errors import InputError
 
 _DESCRIPTION = """\
@@ -19,7 +19,7 @@ examples:
   wf render out/square -o field.gif --field
   wf render out/square -o corner.svg --panels --times 0,0.001 --zoom 0.6,1.2,0.6,1.2"""
 
-_FEWEST_PIXELS, _MOST_PIXELS = 200, 8000
+_FEWEST_PIXELS, _MOST_PIXELS = 200, 8000  # a side; at the most, a frame of RGBA is 256 MB
 _FIGURES = (".png", ".svg", ".pdf")
 
 
@@ -103,7 +103,7 @@ def execute(args: argparse.Namespace) -> int:
         make_folder(path.parent)
         write(result, path, view)
         if not args.quiet:
-            show(printable(str(path)))
+            show_lines([str(path)])
     return 0
 
 
@@ -112,9 +112,9 @@ def _kind(target: str) -> str:
     suffix = Path(target).suffix.lower()
     if not target:
         raise InputError("-o needs the name of a file or a folder")
-    if suffix in (".gif", *_FIGURES) and not target.endswith("/"):
+    if suffix in (".gif", *_FIGURES) and not target.endswith(("/", os.sep)):
         return suffix
-    if suffix and not target.endswith("/") and not os.path.isdir(target):
+    if suffix and not target.endswith(("/", os.sep)) and not os.path.isdir(target):
         raise InputError(
             f"{target}: cannot draw a {suffix} file; end the name in .gif, .png, .svg or .pdf, "
             "or in / for a folder of PNG frames"

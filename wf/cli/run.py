@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wf.cli.parsing import add_set_option, overrides_of
-from wf.cli.terminal import say, show, show_json
+from wf.cli.terminal import say, show_json, show_lines
 from wf.errors import INTERRUPTED, InputError
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ Run case files, folders of case files, or bundled cases by name.
 
 examples:
   wf run square                             results go to out/square
-  wf run mine.toml -o results/mine --set method=both
+  wf run mine.toml -o results/mine --set lagrangian.scheme=spectral
   wf run mine.toml --sweep lagrangian.nodes=100,200,400
   wf run my-cases/ --jobs 4                 a folder each, and out/summary.csv
   wf run mine.toml --resume --set time.end=2"""
@@ -86,7 +86,7 @@ def _run_one(task: "Task", args: argparse.Namespace) -> int:
     if args.json:
         show_json(closing.as_json(task, outcome))
     elif outcome.manifest and not args.quiet:
-        show("\n".join(closing.run_lines(task, outcome.manifest)))
+        show_lines(closing.run_lines(task, outcome.manifest))
     if outcome.message:
         say(outcome.message, "error")
     if outcome.exit_status == INTERRUPTED:

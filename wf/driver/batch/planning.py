@@ -14,9 +14,12 @@ from wf.errors import InputError
 from wf.limits import MAX_RUNS
 from wf.store import layout
 from wf.store.manifest import find_manifest
+from wf.text import printable
 
 DEFAULT_PARENT = Path("out")
 SUMMARY = "summary.csv"
+SUMMARY_LOCK = ".summary.csv.lock"
+_NAME_BYTES = 200  # of the 255 that file systems allow, leaving room for "-2" and ".previous"
 
 
 def holds_cases(source: str) -> bool:
@@ -94,10 +97,12 @@ class _Names:
     """Hands out names that differ even where the file system ignores letter case."""
 
     def __init__(self) -> None:
-        self._taken = {SUMMARY}
+        self._taken = {SUMMARY, SUMMARY_LOCK}
 
     def unique(self, wanted: str) -> str:
-        wanted = wanted.encode(errors="replace")[:200].decode(errors="ignore")
+        # Printable as it stands, so that the summary's `folder` leads to the run.
+        wanted = "".join(c if printable(c) == c else "_" for c in wanted)
+        wanted = wanted.encode()[:_NAME_BYTES].decode(errors="ignore")
         numbered = (f"{wanted}-{number}" for number in itertools.count(2))
         name = next(
             n for n in itertools.chain([wanted], numbered) if n.casefold() not in self._taken

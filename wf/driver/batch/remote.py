@@ -21,13 +21,13 @@ from wf.version import VERSION
 _PAINTING = threading.Lock()  # a worker may have several threads, and matplotlib wants one
 
 
-class Parcel(NamedTuple):
+class Payload(NamedTuple):
     version: str
     case: Files  # case.toml and its inputs
     earlier: Files  # the run to resume, if there is one
 
 
-class Delivery:
+class RemoteRun:
     """The client's side of one run."""
 
     def __init__(self, task: Task) -> None:
@@ -35,7 +35,7 @@ class Delivery:
         self._notes: tuple[str, ...] = ()
         self._resuming = task.resume and (task.folder / layout.CASE).exists()
 
-    def prepare(self, paint: Painter) -> Parcel | Outcome:
+    def prepare(self, paint: Painter) -> Payload | Outcome:
         """What to send; or the outcome, if the run has already ended."""
         folder, case = self.task.folder, load_case(self.task.source, self.task.overrides)
         self._notes = case.notes
@@ -47,7 +47,7 @@ class Delivery:
                 return run_case(self.task, case, paint, Observer())
             with claim(folder, keep=True):
                 earlier = pack(folder)
-        return Parcel(VERSION, {layout.CASE: to_toml(document).encode(), **inputs}, earlier)
+        return Payload(VERSION, {layout.CASE: to_toml(document).encode(), **inputs}, earlier)
 
     def accept(self, reply: tuple[Outcome, Files]) -> Outcome:
         outcome, files = reply
@@ -58,7 +58,7 @@ class Delivery:
         return outcome_of(self.task, outcome.manifest, self._notes)
 
 
-def run_parcel(parcel: Parcel, paint: Painter) -> tuple[Outcome, Files]:
+def run_payload(payload: Payload, paint: Painter) -> tuple[Outcome, Files]:
     """The worker's side: run in a scratch folder, and return its files."""
 
     def paint_alone(result: Result, path: Path) -> None:
@@ -68,10 +68,10 @@ def run_parcel(parcel: Parcel, paint: Painter) -> tuple[Outcome, Files]:
     with tempfile.TemporaryDirectory(prefix="wf-") as scratch:
         source, folder = Path(scratch, "case"), Path(scratch, "run")
         task = Task("", str(source / layout.CASE), {}, {}, folder, resume=True)
-        if parcel.version != VERSION:
-            message = f"a worker has wf {VERSION}, not {parcel.version}; install the same on all"
+        if payload.version != VERSION:
+            message = f"a worker has wf {VERSION}, not {payload.version}; install the same on all"
             return Outcome(task, InputError.exit_status, message), {}
-        unpack(source, parcel.case)
-        unpack(folder, parcel.earlier)
+        unpack(source, payload.case)
+        unpack(folder, payload.earlier)
         outcome = run_task(task, paint_alone)
         return outcome, pack(folder) if outcome.manifest else {}

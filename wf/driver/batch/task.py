@@ -50,12 +50,12 @@ def run_case(task: Task, case: Case, paint: Painter, observer: Observer) -> Outc
 
 
 def run_task(task: Task, paint: Painter) -> Outcome:
-    return contained(
+    return catch_failure(
         task, lambda: run_case(task, load_case(task.source, task.overrides), paint, Observer())
     )
 
 
-def contained(task: Task, work: Callable[[], Outcome]) -> Outcome:
+def catch_failure(task: Task, work: Callable[[], Outcome]) -> Outcome:
     """Whatever goes wrong in one run is that run's outcome, and does not end the batch."""
     try:
         return work()
