@@ -1,6 +1,11 @@
-"""Folders of cases: one job against two, and against two Dask workers."""
+"""Folders of cases: one job against two, and against two Dask workers.
+
+Each side is the whole command, and must write the same bytes. `--jobs` starts its workers within
+that time. A cluster is already up, so the time that it took to start is reported beside it.
+"""
 
 import os
+import time
 from collections.abc import Iterator
 from itertools import count
 
@@ -45,15 +50,20 @@ class _Batch:
 def measure() -> Iterator[Ratio]:
     with scratch_bench() as bench:
         small = _Batch(bench, "small", 200, scheme="adaptive")
-        yield small.speed_up("--jobs 2", "--jobs", "2")
+        long = _Batch(bench, "long", 40, scheme="spectral")
+        for batch in (small, long):
+            yield batch.speed_up("--jobs 2", "--jobs", "2")
         try:
             from distributed import LocalCluster
         except ImportError as error:
             raise MissingPeerError('Dask is absent: pip install ".[cluster]"') from error
         options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-        long = _Batch(bench, "long", 40, scheme="spectral")
+        start = time.perf_counter()
         with LocalCluster(
             n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard": False}, **options
         ) as cluster:
+            yield Ratio("starting two Dask workers, in seconds", time.perf_counter() - start)
             for batch in (small, long):
-                yield batch.speed_up("two Dask workers", "--scheduler", cluster.scheduler_address)
+                yield batch.speed_up(
+                    "two running Dask workers", "--scheduler", cluster.scheduler_address
+                )

@@ -1,4 +1,4 @@
-"""Whole processes, timed and weighed in a scratch folder."""
+"""Whole processes, with their time and peak memory, in a scratch folder."""
 
 import os
 import subprocess
@@ -14,11 +14,13 @@ WF = (str(Path(sys.executable).with_name("wf")),)
 _NO_PICTURES = "[output]\ngif = false\nfigure = false\n"
 
 # A child's peak memory starts at its parent's, so a small process stands between.
-_WEIGH = """
-import resource, subprocess, sys
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
+_BYTES_PER_UNIT = 1 if sys.platform == "darwin" else 1024  # of ru_maxrss
 
 
 class Cost(NamedTuple):
@@ -27,11 +29,15 @@ class Cost(NamedTuple):
 
 
 class Bench:
-    """A folder in which commands run with cached bytecode, as they do once installed."""
+    """A folder in which commands run with cached bytecode, as they do once installed.
+
+    Every command gets the one BLAS thread that `wf` gives itself, since more are slow to start.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._environment = dict(os.environ, PYTHONPYCACHEPREFIX=str(folder / "bytecode"))
+        self._environment["OPENBLAS_NUM_THREADS"] = "1"
         self._environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def case(self, name: str, curve: str, rest: str) -> str:
@@ -46,8 +52,8 @@ class Bench:
         return self.seconds(sys.executable, "-c", f"import {module}", repeats=repeats)
 
     def cost(self, *command: str) -> Cost:
-        seconds, peak = self._run((sys.executable, "-c", _WEIGH, *command))
-        return Cost(seconds, int(peak.split()[-1]) / (1e6 if sys.platform == "darwin" else 1e3))
+        *_, seconds, peak = self._run((sys.executable, "-c", _MEASURE, *command))[1].split()
+        return Cost(float(seconds), int(peak) * _BYTES_PER_UNIT / 1e6)
 
     def _run(self, command: tuple[str, ...]) -> tuple[float, bytes]:
         start = time.perf_counter()

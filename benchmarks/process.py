@@ -18,8 +18,11 @@ def _start_up(bench: Bench) -> Iterator[Ratio]:
     detail = f"Python alone takes {bench.seconds(sys.executable, '-c', '', repeats=20):.3f}"
     yield Ratio("wf --help, in seconds", helping, detail, at_most=0.1)
     small = bench.case("small.toml", 'shape = "ellipse"', "[time]\nend = 0.1")
-    running = bench.seconds(*WF, "run", small, repeats=10)
-    importing = bench.importing("numpy", repeats=10)
+    rounds = [  # in turns, so that both share the machine's slow spells
+        (bench.seconds(*WF, "run", small, "-o", f"run-{n}"), bench.importing("numpy", repeats=1))
+        for n in range(20)
+    ]
+    running, importing = map(min, zip(*rounds, strict=True))
     detail = f"{running:.3f} s / {importing:.3f} s"
     yield Ratio(
         "small run without pictures / import numpy", running / importing, detail, at_most=2.5
