@@ -50,10 +50,11 @@ def test_a_programs_own_handler_is_called_after_the_checkpoint(
     monkeypatch.setattr(RunWriter, "frame", lambda *a: (frame(*a), signal.raise_signal(number)))
     earlier = signal.signal(number, handler)
     try:
-        with pytest.raises(SystemExit if exits else KeyboardInterrupt):
+        with pytest.raises((SystemExit, KeyboardInterrupt)) as caught:
             wf.run(small(), tmp_path)
     finally:
         restored = signal.signal(number, earlier)
+    assert caught.type is (SystemExit if exits else KeyboardInterrupt)
     assert (calls, restored) == ([(number, True)], handler)
     assert manifest(tmp_path)["status"] == "interrupted"
     assert not (tmp_path / ".lock").exists()
