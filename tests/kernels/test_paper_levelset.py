@@ -70,7 +70,7 @@ def test_tiles_and_threads_change_no_digit(shape):
 
 
 def test_small_grids_take_one_thread():
-    assert Operator(101, 101, H, 0.1).threads == 1
+    assert Operator(199, 199, H, 0.1).threads == 1
 
 
 def test_the_operator_converges_to_the_circles_speed():
@@ -83,6 +83,12 @@ def test_the_operator_converges_to_the_circles_speed():
         errors.append(abs(out + 0.5 / r**3)[cells // 2, cells // 4])
     assert errors[1] < 1e-3
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.05)
+
+
+def test_epsilon_adds_an_error_of_second_order():
+    u = smooth_field(12, 12)
+    coarse, fine = (np.abs(rate(u, e) - rate(u, 1e-8)).max() for e in (0.02, 0.01))
+    assert coarse / fine == pytest.approx(4, rel=0.01)
 
 
 @given(sides, sides, seeds)

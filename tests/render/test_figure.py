@@ -106,8 +106,8 @@ def test_threads_draw_alike_and_never_show_another_thread_their_settings(tmp_pat
     def settings():
         return [matplotlib.rcParams[key] for key in ("font.size", "pdf.fonttype", "svg.hashsalt")]
 
-    paths = [tmp_path / f"{name}.{suffix}" for name in "ab" for suffix in PICTURES]
-    alone, before = [drawn(path) for path in paths[: len(PICTURES)]], settings()
+    paths = [tmp_path / f"{name}.{suffix}" for name in "ab" for suffix in ("png", "svg", "gif")]
+    alone, before = [drawn(path) for path in paths[:3]], settings()
     with ThreadPoolExecutor(len(paths)) as pool:
         jobs = [pool.submit(drawn, path) for path in paths]
         while wait(jobs, timeout=0.01).not_done:
@@ -115,6 +115,19 @@ def test_threads_draw_alike_and_never_show_another_thread_their_settings(tmp_pat
     assert [job.result() for job in jobs] == alone * 2
     assert settings() == before
     assert type(matplotlib.rcParams) is matplotlib.RcParams
+
+
+def test_the_usual_sizes_and_pace(tmp_path):
+    run = result(lagrangian=growing(40))
+    write_figure(run, tmp_path / "a.png")
+    write_gif(run, tmp_path / "a.gif")
+    with Image.open(tmp_path / "a.png") as figure, Image.open(tmp_path / "a.gif") as gif:
+        assert (figure.width, gif.size) == (1800, (880, 540))
+        assert figure.width / figure.info["dpi"][0] == pytest.approx(7.2, abs=0.01)
+        gif.seek(1)
+        assert round(1000 / gif.info["duration"]) == 17
+    with pytest.raises(InputError, match="room for 24"):
+        write_figure(run, tmp_path / "a.png", View(times=tuple(range(25))))
 
 
 def test_a_time_outside_the_run_is_refused(tmp_path):

@@ -65,10 +65,10 @@ def test_close_times_get_the_digits_that_tell_them_apart():
     assert distinct_numbers([0.01234, 0.10001, 0.10002]) == ["0.0123", "0.10001", "0.10002"]
 
 
-@pytest.mark.parametrize(("zoom", "pixel"), [(None, 1e-3), (((0.999, 1.002), (-1e-3, 1e-3)), 1e-6)])
-def test_a_million_nodes_are_thinned_without_losing_a_spike(zoom, pixel):
+@pytest.mark.parametrize(("zoom", "size"), [(None, 2), (((0.999, 1.002), (-1e-3, 1e-3)), 3e-3)])
+def test_a_million_nodes_are_thinned_without_losing_a_spike(zoom, size):
     points = ring(1, nodes=1_000_000)
     points[5] *= 1.0015
     few = thinned(points, zoom)
     assert len(few) < len(points) / 10
-    assert distances_to(points[:100], [few]).max() < pixel
+    assert distances_to(points[:100], [few]).max() < size / 2800

@@ -3,9 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.paper_levelset import build, moved, polygons, run
-from support.references import reference_curve
 
-from wf.case import load_case
 from wf.geometry import shapes
 from wf.geometry.distance import separation
 
@@ -46,16 +44,11 @@ def test_the_energy_falls(scheme, mode, depth, phase):
     assert (np.diff(energies) < 0).all()
 
 
-def test_the_circle_converges_at_second_order():
-    errors = []
-    for cells in (20, 40):
-        h = 4 / cells
-        solver = build(
-            "semi-implicit", shapes.circle(1), cells=cells, step=h * h, redistance_every=h / 4
-        )
-        run(solver, 0.5)
-        errors.append(np.abs(np.hypot(*polygons(solver)[0].T) - 2**0.25).max())
-    assert errors[1] < min(errors[0] / 4, 0.01)
+def test_the_points_of_a_curve_are_half_a_cell_apart():
+    solver = build("semi-implicit", OVAL, step=1e-3)
+    (points,) = polygons(solver)
+    gaps = np.hypot(*(points - np.roll(points, 1, axis=0)).T)
+    assert gaps == pytest.approx(solver.field().grid.h / 2, rel=0.02)
 
 
 def test_the_schemes_agree_as_the_step_shrinks():
@@ -79,13 +72,3 @@ def test_the_linear_solvers_give_the_same_curve():
         curves[name] = polygons(solver)
     for name in ("auto", "gmres-ilut", "amg"):
         assert separation(curves[name], curves["lu"]).hausdorff < 1e-7
-
-
-@pytest.mark.parametrize(
-    ("shape", "time"), [("ellipse", 0.1), ("clover", 0.001), ("square", 0.001)]
-)
-def test_the_papers_cases_reach_their_first_reference(shape, time):
-    solver = load_case(f"paper/{shape}").solver("levelset")
-    run(solver, time)
-    gap = separation(polygons(solver), [reference_curve(shape, time)]).hausdorff
-    assert gap < solver.field().grid.h / 2

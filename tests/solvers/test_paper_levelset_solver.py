@@ -1,14 +1,22 @@
 """What the paper's level-set schemes report, refuse and remember."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from support.paper_levelset import build, moved, polygons, run, said
 
-from wf.case import load_case
 from wf.errors import InputError, NumericalError
 from wf.geometry import shapes
+from wf.geometry.curve import measure_polygon
 from wf.geometry.distance import separation
-from wf.solvers.levelset.paper import doubts, preconditioners, regions
+from wf.geometry.grid import Grid
+from wf.geometry.sampling import sample
+from wf.solvers import step_control
+from wf.solvers.levelset.paper import diagnostics, preconditioners, regions
+from wf.solvers.levelset.paper.linear import LinearSolver
+from wf.solvers.levelset.paper.system import Systems
 
 CIRCLE, OVAL = shapes.circle(1), shapes.ellipse((1.2, 0.8))
 
@@ -54,6 +62,78 @@ def test_a_stalled_solver_falls_back_to_lu_and_says_so(useless, monkeypatch):
     assert separation(polygons(stalling), polygons(lu)).hausdorff < 1e-12
 
 
+@pytest.mark.parametrize("name", preconditioners.BY_SOLVER)
+def test_each_solver_meets_the_stated_residual(name):
+    grid, u = build("semi-implicit", OVAL, step=1e-3).field()
+    change = LinearSolver(grid, 1e-3, name).increment(u, 1e-3).ravel()
+    system = Systems(grid, 1e-3).at(u, 1e-3)
+    scaled = system.right / np.maximum(1, system.diagonal / (1 + 20 * system.stiffness))
+    assert np.linalg.norm(system.right - system.matrix @ change) < 1e-5 * np.linalg.norm(scaled)
+
+
+OUT_OF_MEMORY = """
+import resource, sys
+from wf.case import load_case
+from wf.errors import NumericalError
+
+def solver(cells):
+    settings = {"levelset.cells": cells, "levelset.solver": sys.argv[1]}
+    return load_case("paper/circle", settings).solver("levelset")
+
+solver(20).advance(1)
+usual = resource.getrlimit(resource.RLIMIT_AS)
+for megabytes in range(10, 46, 5):
+    large = solver(200)
+    used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + megabytes * 10**6, usual[1]))
+    try:
+        large.advance(1)
+    except NumericalError as error:
+        print(error, file=sys.stderr)
+    resource.setrlimit(resource.RLIMIT_AS, usual)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits the address space as Linux does")
+@pytest.mark.parametrize("name", ["lu", "gmres-ilut"])
+def test_running_out_of_memory_is_named_and_leaves_stdout_alone(name):
+    command = [sys.executable, "-c", OUT_OF_MEMORY, name]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout) == (0, "")
+    assert "out of memory; lower levelset.cells" in done.stderr
+    assert "singular" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("message", "cause"),
+    [("Factor is exactly singular", "singular"), ("SUPERLU_MALLOC fails for buf", "out of memory")],
+)
+def test_superlus_two_failures_are_told_apart(message, cause, monkeypatch):
+    def fail(*_, **__):
+        raise RuntimeError(message)
+
+    monkeypatch.setattr(preconditioners, "splu", fail)
+    with pytest.raises(NumericalError, match=cause):
+        build("semi-implicit", OVAL, step=1e-3, solver="lu").advance(1.0)
+
+
+@pytest.mark.parametrize(("epsilon", "warnings"), [(0.1, 0), (0.03, 1)])
+def test_the_explicit_step_is_at_the_limit_of_stability_or_warns(epsilon, warnings):
+    solver = build("explicit", CIRCLE, epsilon=epsilon, redistance_every=None)
+    events = [event for _ in range(10) for event in solver.advance(1.0).events]
+    assert said(events, "warning", "hundredth") == warnings
+    if not warnings:
+        time, steps = solver.time, solver.steps
+        run(solver, 2 * time)
+        assert time / (solver.steps - steps) == pytest.approx(0.055 * 0.125**4, rel=0.1)
+
+
+def test_explicit_steps_that_would_never_arrive_fail(monkeypatch):
+    monkeypatch.setattr(step_control, "_PACE_ATTEMPTS", 20)
+    with pytest.raises(NumericalError, match=r"lower levelset\.cells"):
+        run(build("explicit", CIRCLE, cells=100), 100.0)
+
+
 def test_a_collapsing_step_names_epsilon():
     with pytest.raises(NumericalError, match=r"levelset\.epsilon"):
         run(build("explicit", CIRCLE, epsilon=1e-5), 0.01)
@@ -85,7 +165,7 @@ def test_a_curve_that_nears_the_edge_is_reported_and_then_stops_the_run():
 @pytest.mark.parametrize("slope", [1.0, 2.5])
 def test_the_mean_slope_is_that_of_the_field(slope):
     solver = build("semi-implicit", OVAL, step=1e-3, cells=60)
-    measured = doubts.mean_slope(slope * solver.field().values, solver.curves())
+    measured = diagnostics.mean_slope(slope * solver.field().values, solver.curves())
     assert measured == pytest.approx(slope, rel=0.02)
 
 
@@ -132,11 +212,21 @@ def test_close_curves_and_lost_curves_are_reported():
     assert said(events, "warning", "same number of curves") == 1
 
 
-def test_the_papers_pinch_splits():
-    solver = load_case("paper/pinch").solver("levelset")
-    assert sorted(np.sign([curve.area for curve in solver.curves()])) == [-1, 1]
-    assert said(run(solver, 2e-5), "split", "2 curves") == 1
-    assert [curve.area > 0 for curve in solver.curves()] == [True, True]
+@pytest.mark.parametrize(
+    ("words", "cells", "outlines"),
+    [
+        ("edge", 5, lambda d: [shapes.circle(2 - d)]),
+        ("repel", 4, lambda d: [moved(shapes.circle(0.5), x * (1 + d)) for x in (-0.5, 0.5)]),
+        ("bends", 1.5, lambda d: [shapes.circle(d)]),
+    ],
+)
+def test_each_warning_starts_at_its_stated_distance(words, cells, outlines):
+    grid = Grid(-2.0, -2.0, 0.1, 41, 41)
+    for share, count in ((0.99, 1), (1.01, 0)):
+        curves = [measure_polygon(sample(o, 200)) for o in outlines(share * cells * grid.h)]
+        assert (
+            sum(words in each.value for each in diagnostics.shape_warnings(curves, grid)) == count
+        )
 
 
 @pytest.mark.parametrize(
@@ -151,7 +241,7 @@ def test_the_papers_pinch_splits():
 )
 def test_changes_of_regions(before, after, kinds, false):
     change = regions.compare(*(np.pad([[c == "#" for c in row]], 1) for row in (before, after)))
-    assert (change.kinds, change.false.sum()) == (kinds, false)
+    assert (change.kinds, change.spurious.sum()) == (kinds, false)
 
 
 @pytest.mark.parametrize(

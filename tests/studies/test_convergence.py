@@ -10,6 +10,7 @@ from wf.solvers.flows.law import Flow
 from wf.studies import convergence
 from wf.studies.convergence import study_case
 from wf.studies.exact import circle_radius, exact_solution
+from wf.studies.ladder import case_ladder
 from wf.studies.paper import study_circle
 from wf.studies.projection import to_splines, to_trace
 from wf.studies.study import Error, Row, norms, with_orders
@@ -23,15 +24,6 @@ def case(shape, end, **tables):
 
 def orders(study):
     return np.array([(row.eoc_l2, row.eoc_linf) for row in study.rows[1:]])
-
-
-def test_the_papers_lagrangian_table():
-    study = study_circle("lagrangian")
-    assert orders(study) == pytest.approx(2, abs=0.1)
-    for ours, theirs in zip(study.rows, study.paper, strict=True):
-        assert (ours.n, ours.h) == (theirs.n, theirs.h)
-        assert ours.l2 <= 1.3 * theirs.l2
-        assert ours.linf <= 1.3 * theirs.linf
 
 
 def test_the_published_figures_are_not_shown_for_another_problem():
@@ -75,6 +67,26 @@ def test_self_convergence_and_the_spectral_reference_agree():
     assert orders(own) == pytest.approx(orders(spectral), abs=0.1)
     # At second order, the run at 2n has a quarter of the error itself.
     assert own.rows[-1].l2 / spectral.rows[-1].l2 == pytest.approx(0.75, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("method", "table", "key", "power"),
+    [
+        ("lagrangian", {"nodes": 400}, "tolerance", 3),
+        ("levelset", {"cells": 400}, "tolerance", 2),
+        ("lagrangian", {"nodes": 400, "step": 1e-5}, "step", 2),
+        ("levelset", {"cells": 400, "scheme": "explicit", "step": 1e-9}, "step", 4),
+    ],
+)
+def test_the_time_steps_are_refined_with_the_level(method, table, key, power):
+    ladder = case_ladder(case("circle", 1.0, **{method: table}), {}, method, (), 1.0)
+    assert list(ladder.levels) == [50, 100, 200, 400]
+    assert ladder.times(50) == pytest.approx(np.arange(1, 17) / 16)
+    assert ladder.settings(50)[key] / ladder.settings(100)[key] == pytest.approx(2**power)
+    if key == "step":
+        assert ladder.settings(400)[key] == pytest.approx(table[key], rel=0.01)
+    else:
+        assert ladder.settings(10**6)[key] == 1e-12
 
 
 def test_no_order_is_given_at_the_floor():

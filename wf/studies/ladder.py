@@ -11,8 +11,8 @@ from wf.geometry.arrays import Floats, Points
 from wf.solvers.protocol import FieldSolver
 
 RESOLUTION = {"lagrangian": "nodes", "levelset": "cells"}
-_COARSEST = 20
-_TIMES = 16
+_COARSEST = 20  # the paper's second level: at its first, a curve spans only five cells
+_TIMES = 16  # at which an error is measured
 _TOLERANCE_POWERS = {"lagrangian": 3, "levelset": 2}  # a grid's steps are dearer
 _TIGHTEST = 1e-12  # tolerance: much tighter, and round-off would set the step
 

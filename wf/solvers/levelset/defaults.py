@@ -2,7 +2,7 @@
 
 from wf.geometry.grid import Domain
 
-CELLS = 100
+CELLS = 100  # as in the paper's figures
 
 
 def fitted_domain(box: Domain) -> Domain:
@@ -19,6 +19,9 @@ def scheme_defaults(
 
     `cells` and `domain` are the case's own, if it gives them. `epsilon` stands beside |∇u|, and
     u is a length, so it has no unit. `redistance_every` is a time, which scales as length⁴.
+
+    For a unit circle, `semi-implicit` has the values of the paper's clover. `explicit` has an ε
+    that leaves its step at the limit of stability, and a profile as wide as the domain.
     """
     cells = cells or CELLS
     domain = domain or fitted_domain(box)

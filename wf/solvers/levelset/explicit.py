@@ -15,18 +15,22 @@ from wf.geometry.arrays import Floats
 from wf.geometry.grid import Domain
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
-from wf.solvers.levelset.paper.doubts import Doubt
-from wf.solvers.levelset.paper.scheme import GridScheme, Move
+from wf.solvers.levelset.paper.diagnostics import SchemeWarning
+from wf.solvers.levelset.paper.scheme import GridScheme, Steps
 from wf.solvers.protocol import State
-from wf.solvers.step_control import fit_step, next_step, time_after
+from wf.solvers.step_control import StalledError, StepController, time_after
 
 # In units of h⁴. The method is stable to τ·|λ| = 3.5, and a flat field has |λ| = 64/h⁴.
-_USUAL_STEP = 0.055
-_COLLAPSED_STEP = 1e-5
+_STABLE_STEP = 0.055
+_SHORT_STEP = _STABLE_STEP / 100  # which a circle of 16 cells across reaches at ε = 0.03
+_LEAST_STEP = 1e-5  # which it reaches at ε = 0.003
 
-_BURST_NODES = 2_000_000  # tries times nodes in one `advance`: about a tenth of a second
-_BURST_TRIES = 200
-_UNSTABLE_ERROR = 0.01  # of a fixed step, in cells
+# One `advance` returns within about a tenth of a second, at 50 ns a node and attempt. On a small
+# grid, 200 stable steps span 11h⁴, in which a bend of radius 2h grows by half a cell.
+_BURST_NODES, _BURST_ATTEMPTS = 2_000_000, 200
+# A fixed step may err by this many cells. An unstable mode grows from round-off by a constant
+# factor a step, so any bound well under a cell stops it before the curve is harmed.
+_FIXED_STEP_ERROR = 0.01
 
 
 class Explicit(GridScheme):
@@ -45,60 +49,67 @@ class Explicit(GridScheme):
         profile_width: float,
         redistance_every: float | None,
     ) -> None:
-        self._width, self._fixed = profile_width, step
+        self._width, self._fixed_step = profile_width, step
         super().__init__(outlines, flow, cells, domain, redistance_every)
         grid = self._grid
         size = np.ptp(np.concatenate([outline.points for outline in outlines]), axis=0).max()
-        self._allowed = tolerance * float(size)
-        self._wanted = step or _USUAL_STEP / 10 * grid.h**4
-        self._last_excess = 1.0
+        self._allowed = _FIXED_STEP_ERROR * grid.h if step else tolerance * float(size)
+        self._controller = StepController(
+            step or _STABLE_STEP / 10 * grid.h**4,
+            order=5,
+            fixed=bool(step),
+            damped=True,
+            least=_LEAST_STEP * grid.h**4,
+            time_scale=float(size) ** 4,
+        )
         self._operator = Operator(grid.rows, grid.columns, grid.h, epsilon)
         self._merson = Merson(self._operator)
 
     def state(self) -> State:
-        return {**super().state(), "control": np.array([self._wanted, self._last_excess])}
+        return {**super().state(), "control": np.array(self._controller.state())}
 
     def restore(self, state: State) -> None:
         super().restore(state)
-        self._wanted, self._last_excess = state["control"].tolist()
+        self._controller.restore(state["control"].tolist())
 
-    def _move(self, until: float) -> Move:
+    def _take_steps(self, until: float) -> Steps:
         u, trial = self._u.copy(), np.empty_like(self._u)
-        time, steps, taken = self.time, 0, 0.0
-        tries = min(_BURST_NODES // u.size, _BURST_TRIES)
-        while not steps or (tries > 0 and time < until and not self._redistancing_due(time)):
-            tries -= 1
-            dt = fit_step(self._wanted, until - time)
-            if self._accept(self._merson.step(u, dt, trial), dt, time):
-                u, trial = trial, u
-                time, steps, taken = time_after(time, dt, until), steps + 1, dt
-        crawling = not self._fixed and self._wanted < _USUAL_STEP / 100 * self._grid.h**4
-        return Move(u, time, taken, steps, [Doubt.SHORT_STEP] if crawling else [])
+        time, steps, dt = self.time, 0, 0.0
+        attempts = min(_BURST_NODES // u.size, _BURST_ATTEMPTS)
 
-    def _accept(self, error: float, dt: float, time: float) -> bool:
-        h, epsilon = self._grid.h, self._operator.epsilon
-        if self._fixed:
-            if error > _UNSTABLE_ERROR * h:
-                raise NumericalError(
-                    f"at t = {time:.6g} the explicit scheme is unstable with levelset.step = "
-                    f"{self._fixed:g}. Remove it to have the steps chosen: they must stay under "
-                    f"{_USUAL_STEP * h**4:.2g}, and far under if levelset.epsilon is small"
-                )
-            return True
-        excess = max(error / self._allowed, 1e-10)
-        if excess > 1:
-            self._wanted = next_step(self._wanted, dt, excess, 5)
-        elif dt > 0.99 * self._wanted:  # a step cut short for a frame tells nothing
-            # Stability sets the step, and there only a PI rule settles (Gustafsson, ACM TOMS 17).
-            self._wanted *= min(0.95 * excess**-0.14 * self._last_excess**0.08, 2.0)
-            self._last_excess = excess
-        if self._wanted < _COLLAPSED_STEP * h**4:
-            raise NumericalError(
-                f"at t = {time:.6g} the explicit step collapsed to {self._wanted / h**4:.1g}·h⁴, "
-                f"as it does on the field's ridges when levelset.epsilon ({epsilon:g}) is small; "
+        def attempt(tau: float) -> float:
+            nonlocal attempts
+            attempts -= 1
+            return self._merson.step(u, tau, trial) / self._allowed
+
+        while not steps or (attempts > 0 and time < until and not self._redistancing_due(time)):
+            try:
+                dt = self._controller.step(attempt, time, until)
+            except StalledError:
+                raise NumericalError(f"at t = {time:.6g} {self._why_stalled()}") from None
+            u, trial = trial, u
+            time, steps = time_after(time, dt, until), steps + 1
+        short = not self._fixed_step and self._controller.proposed < _SHORT_STEP * self._grid.h**4
+        return Steps(u, time, dt, steps, [SchemeWarning.SHORT_STEP] if short else [])
+
+    def _why_stalled(self) -> str:
+        unit, step = self._grid.h**4, self._controller.proposed
+        if self._fixed_step:
+            return (
+                f"the explicit scheme is unstable with levelset.step = {self._fixed_step:g}. "
+                "Remove it to have the steps chosen: they must stay under "
+                f"{_STABLE_STEP * unit:.2g}, and far under if levelset.epsilon is small"
+            )
+        if step < _SHORT_STEP * unit:
+            return (
+                f"the explicit step collapsed to {step / unit:.1g}·h⁴, as it does on the field's "
+                f"ridges when levelset.epsilon ({self._operator.epsilon:g}) is small; "
                 'raise epsilon to about 0.1, or use levelset.scheme = "semi-implicit"'
             )
-        return excess <= 1
+        return (
+            f"the explicit steps of {step:.1g} would take billions to reach the next frame; "
+            'lower levelset.cells, or use levelset.scheme = "semi-implicit"'
+        )
 
     def _from_distance(self, distance: Floats) -> Floats:
         return np.copysign(self._width * np.expm1(-np.abs(distance) / self._width), distance)

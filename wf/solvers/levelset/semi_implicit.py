@@ -12,9 +12,9 @@ from wf.errors import NumericalError
 from wf.geometry.grid import Domain
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
-from wf.solvers.levelset.paper.doubts import Doubt
+from wf.solvers.levelset.paper.diagnostics import SchemeWarning
 from wf.solvers.levelset.paper.linear import LinearSolver
-from wf.solvers.levelset.paper.scheme import GridScheme, Move
+from wf.solvers.levelset.paper.scheme import GridScheme, Steps
 from wf.solvers.protocol import State
 from wf.solvers.step_control import fit_step, time_after
 
@@ -45,9 +45,15 @@ class SemiImplicit(GridScheme):
         super().restore(state)
         self._linear.restore(state)
 
-    def _move(self, until: float) -> Move:
+    def _take_steps(self, until: float) -> Steps:
         dt = fit_step(self._step, until - self.time)
-        increment = self._linear.increment(self._u, dt)
+        try:
+            increment = self._linear.increment(self._u, dt)
+        except MemoryError:
+            raise NumericalError(
+                f"at t = {self.time:.6g} the step's linear solver ran out of memory; "
+                'lower levelset.cells, or use levelset.scheme = "band"'
+            ) from None
         if increment is None:
             raise NumericalError(
                 f"at t = {self.time:.6g} the step's linear system is singular; "
@@ -56,8 +62,8 @@ class SemiImplicit(GridScheme):
         u = self._u.copy()
         u[2:-2, 2:-2] += increment
         extrapolate(u)
-        found = [Doubt.STALL] if self._linear.stalled else []
+        found = [SchemeWarning.SOLVER_STALLED] if self._linear.stalled else []
         crossed = (u < 0) != (self._u < 0)
         if (np.abs(increment[crossed[2:-2, 2:-2]]) > self._grid.h).any():
-            found.append(Doubt.LONG_STEP)
-        return Move(u, time_after(self.time, dt, until), dt, 1, found)
+            found.append(SchemeWarning.LONG_STEP)
+        return Steps(u, time_after(self.time, dt, until), dt, 1, found)

@@ -12,8 +12,8 @@ from wf.solvers.levelset.paper.system import System
 # Relative to the step's change in u. The inverse of I − τL has a norm near one, so the residual
 # bounds the error. Scaling the rows would hide part of it: the sum of two huge rows.
 _TOLERANCE = 1e-5
-_ROUND_OFF = 1e-14
-_CYCLES = 3
+_ROUND_OFF = 1e-14  # a row's 21 products, each rounded to 2e-16, and as much again
+_CYCLES = 3  # each gains up to 12 digits, and rows differ by 1/ε³: 15 digits at the paper's 1e-5
 
 
 class Solution(NamedTuple):

@@ -3,7 +3,6 @@
 Every choice follows from iteration counts, never from a clock, so a run repeats bit for bit.
 """
 
-import contextlib
 import dataclasses
 import functools
 from collections.abc import Callable
@@ -19,9 +18,9 @@ from wf.solvers.levelset.paper.preconditioners import Inverse
 from wf.solvers.levelset.paper.system import System, Systems
 from wf.solvers.protocol import State
 
-_MOST_ITERATIONS = 100
-_MOST_STALLS = 3  # in a row; after these, LU takes all but an occasional step
-_LONGEST_PAUSE = 32
+_MOST_ITERATIONS = 100  # five times what LU costs; see `preconditioners.complete`
+_MOST_STALLS = 3  # in a row; after these, LU takes all but every `_LONGEST_PAUSE`th step
+_LONGEST_PAUSE = 32  # steps, so that a vain try of 100 iterations adds a sixth to LU's cost
 
 
 @dataclasses.dataclass
@@ -51,8 +50,8 @@ class LinearSolver:
         with _thread_pools().limit(limits=1, user_api="blas"):
             system = self._systems.at(u, tau)
             solution = (
-                self._by_kept(system)
-                or self._by_fresh(system, u, tau)
+                self._by_reuse(system)
+                or self._by_rebuilding(system, u, tau)
                 or _by_factors(preconditioners.complete, system)
                 or _by_factors(preconditioners.pivoted, system)
             )
@@ -71,13 +70,14 @@ class LinearSolver:
         self._source_step = float(state["linear_source_step"])
         self._inverse = None
 
-    def _by_kept(self, system: System) -> Solution | None:
+    def _by_reuse(self, system: System) -> Solution | None:
         counts = self._counts
         if not counts.age:
             return None
         if self._inverse is None:
             source = self._systems.at(self._source, self._source_step)
-            self._inverse = preconditioners.BY_SOLVER[self._name](source)
+            self._inverse = _built(preconditioners.BY_SOLVER[self._name], source)
+            assert self._inverse  # it was built from this matrix before
         # An old inverse pays while a step with it costs less than its steps have on average.
         average = counts.spent // counts.age
         solution = iterate(system, self._inverse, min(average + 2, _MOST_ITERATIONS))
@@ -92,7 +92,7 @@ class LinearSolver:
             counts.age, counts.spent = counts.age + 1, counts.spent + solution.iterations
         return solution
 
-    def _by_fresh(self, system: System, u: Floats, tau: float) -> Solution | None:
+    def _by_rebuilding(self, system: System, u: Floats, tau: float) -> Solution | None:
         counts, self._inverse = self._counts, None
         if self._name == "lu":
             return None
@@ -119,9 +119,13 @@ def _by_factors(build: Callable[[System], Inverse], system: System) -> Solution 
 
 
 def _built(build: Callable[[System], Inverse], system: System) -> Inverse | None:
-    with contextlib.suppress(RuntimeError):  # SuperLU's word for a singular matrix
+    """None if the matrix is singular. SuperLU raises the same error where malloc fails."""
+    try:
         return build(system)
-    return None
+    except RuntimeError as error:
+        if "alloc" in str(error).lower():
+            raise MemoryError from error
+        return None
 
 
 @functools.cache

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+from scipy.sparse import csc_array
 from scipy.sparse.linalg import spilu, splu
 
 from wf._ext.incomplete import WindowedLU
@@ -18,28 +20,31 @@ _WELL_ORDERED = {
     "options": {"SymmetricMode": True},
 }
 _WIDEST_REACH = 32  # past this the complete factors are the cheaper
+# SuperLU halves its four arrays, of 24 bytes an entry in all, until they fit. With fewer than twice
+# the matrix's entries it gives up, and prints to stdout. The rest covers its work arrays.
+_LEAST_BYTES_AN_ENTRY = 64
 
 
 class Inverse(NamedTuple):
     apply: Callable[[Floats], Floats]
-    cost: int  # of building it, in iterations that use it
+    cost: int  # the time to build it over that of one iteration, on the paper's grid of 100² cells
 
 
 def complete(system: System) -> Inverse:
-    return Inverse(splu(system.matrix.tocsc(), **_WELL_ORDERED).solve, 20)
+    return Inverse(splu(_for_superlu(system), **_WELL_ORDERED).solve, 20)
 
 
 def pivoted(system: System) -> Inverse:
-    return Inverse(splu(system.matrix.tocsc()).solve, 100)
+    return Inverse(splu(_for_superlu(system)).solve, 100)
 
 
 def threshold(system: System) -> Inverse:
-    factors = spilu(system.matrix.tocsc(), drop_tol=1e-4, fill_factor=20, **_WELL_ORDERED)
+    factors = spilu(_for_superlu(system), drop_tol=1e-4, fill_factor=20, **_WELL_ORDERED)
     return Inverse(factors.solve, 30)
 
 
 def multigrid(system: System) -> Inverse:
-    """Classical AMG, which takes half the iterations of smoothed aggregation here."""
+    """Classical AMG, which on the paper's square takes half the iterations of aggregation."""
     import pyamg
 
     levels = pyamg.ruge_stuben_solver(system.matrix.copy(), max_coarse=200, coarse_solver="splu")
@@ -54,6 +59,13 @@ def cheapest(system: System) -> Inverse:
     matrix = system.matrix
     factors = WindowedLU(matrix.data, matrix.indices, matrix.indptr, system.columns, reach)
     return Inverse(factors.solve, reach)
+
+
+def _for_superlu(system: System) -> csc_array:
+    """The matrix by columns, or a `MemoryError` where SuperLU would have no room to start."""
+    matrix = system.matrix.tocsc()
+    np.empty(_LEAST_BYTES_AN_ENTRY * matrix.nnz, dtype=np.uint8)
+    return matrix
 
 
 BY_SOLVER: dict[str, Callable[[System], Inverse]] = {

@@ -15,14 +15,14 @@ _NEIGHBOURS = {True: None, False: np.ones((3, 3), dtype=bool)}
 
 class Change(NamedTuple):
     kinds: list[str]  # of "merge", "split" and "vanish"
-    false: Mask  # regions born from nothing, which no flow of curves can make
+    spurious: Mask  # regions born from nothing, which no flow of curves can make
 
 
 def compare(before: Mask, after: Mask) -> Change:
     """The changes between two masks of the nodes inside."""
-    false = np.zeros_like(after)
+    spurious = np.zeros_like(after)
     if np.array_equal(before, after):
-        return Change([], false)
+        return Change([], spurious)
     kinds = set()
     for sign, neighbours in _NEIGHBOURS.items():
         (old, olds), (new, news) = (ndimage.label(m == sign, neighbours) for m in (before, after))
@@ -30,7 +30,7 @@ def compare(before: Mask, after: Mask) -> Change:
         links = np.unique(old[shared].astype(np.int64) * (news + 1) + new[shared])
         parents, children = map(np.unique, np.divmod(links, news + 1))
         if len(children) < news:
-            false |= (new > 0) & ~np.isin(new, children)
+            spurious |= (new > 0) & ~np.isin(new, children)
         if len(parents) < olds:
             kinds.add("vanish")
         # The inside splits where two outer regions join, and merges where one is cut in two.
@@ -38,4 +38,4 @@ def compare(before: Mask, after: Mask) -> Change:
             kinds.add("merge" if sign else "split")
         if len(links) > len(parents):
             kinds.add("split" if sign else "merge")
-    return Change(sorted(kinds), false)
+    return Change(sorted(kinds), spurious)

@@ -38,6 +38,7 @@ class Systems:
         self._operator.rate(u, rate)
         right = tau * rate[2:-2, 2:-2].ravel()
         # Where u is flat, rows grow like 1/ε³, and `right` with them but not the solution.
+        # Elsewhere the diagonal is at most that of I + τΔ², 1 + 20τ/h⁴.
         stiffness, diagonal = tau / self._grid.h**4, np.abs(matrix.diagonal())
         size = float(np.linalg.norm(right / np.maximum(1, diagonal / (1 + 20 * stiffness))))
         return System(matrix, right, diagonal, size, self._grid.columns - 4, stiffness)
