@@ -125,7 +125,7 @@ def test_the_explicit_step_is_at_the_limit_of_stability_or_warns(epsilon, warnin
     if not warnings:
         time, steps = solver.time, solver.steps
         run(solver, 2 * time)
-        assert time / (solver.steps - steps) == pytest.approx(0.055 * 0.125**4, rel=0.1)
+        assert time / (solver.steps - steps) == pytest.approx(0.067 * 0.125**4, rel=0.015)
 
 
 def test_explicit_steps_that_would_never_arrive_fail(monkeypatch):
