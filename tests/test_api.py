@@ -20,6 +20,7 @@ def test_the_public_names():
         "__version__",
         "evolve",
         "load",
+        "read",
         "run",
     ]
 

@@ -8,6 +8,7 @@ from wf.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from wf.api import evolve, run
+    from wf.case.reading import read
     from wf.result import Result
     from wf.store import load
 
@@ -20,11 +21,18 @@ __all__ = [
     "__version__",
     "evolve",
     "load",
+    "read",
     "run",
 ]
 
 # These need NumPy, for which `wf --help` must not wait.
-_LAZY = {"Result": "wf.result", "evolve": "wf.api", "load": "wf.store", "run": "wf.api"}
+_LAZY = {
+    "Result": "wf.result",
+    "evolve": "wf.api",
+    "load": "wf.store",
+    "read": "wf.case.reading",
+    "run": "wf.api",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -1,13 +1,17 @@
 """What a case means, however it was saved, and how it is written back."""
 
+import os
+import subprocess
+
 import numpy as np
 import pytest
 import tomli
-from support.runs import small, write_case
+from support.runs import WF, small, write_case
 
 from wf.case import load_case
 from wf.case.finding import bundled_cases
 from wf.case.writing import to_document, to_toml
+from wf.errors import InputError
 from wf.geometry.box import bounding_box
 from wf.geometry.curve import measure_polygon
 
@@ -93,6 +97,35 @@ def test_a_title_in_a_code_page_is_doubted(tmp_path):
     for encoding, notes in (("cp1252", 1), ("utf-16", 0), ("utf-8", 0)):
         (tmp_path / "a.toml").write_bytes(TEXT.encode(encoding))
         assert len(load_case(tmp_path / "a.toml").notes) == notes
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name", "line"),
+    [
+        ("shift_jis", "Shift-JIS", 'title = "表示"'),  # 表 ends in the byte of a backslash
+        ("shift_jis", "Shift-JIS", 'title = "ソ"'),
+        ("shift_jis", "Shift-JIS", 'curve.file = "輪郭.csv"'),
+        ("big5", "Big5", 'title = "成功"'),
+        ("euc_kr", "EUC-KR", 'curve.file = "윤곽.csv"'),
+        ("gbk", "GBK", 'curve.file = "轮廓.csv"'),
+        ("cp1252", "not UTF-8, and is read as Windows-1252", 'curve.file = "côte.csv"'),
+    ],
+)
+def test_a_fault_that_a_code_page_causes_names_it(tmp_path, encoding, name, line):
+    (tmp_path / "a.toml").write_bytes(f"{line}\ntime.end = 1\n".encode(encoding))
+    with pytest.raises(InputError, match=f"{name}.*save it as UTF-8") as caught:
+        load_case(tmp_path / "a.toml")
+    assert "Windows path" not in str(caught.value)
+
+
+def test_a_file_name_that_the_locale_cannot_spell(tmp_path):
+    path = write_case(tmp_path / "a.toml", curve={"file": "größe.csv"})
+    (tmp_path / "größe.csv").write_text("x,y\n10,10\n14,10\n10,12\n")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    for arguments in (["run", path, "-o", tmp_path / "run"], ["check", path]):
+        done = subprocess.run([*WF, *arguments], env=ascii_only, capture_output=True)
+        assert done.returncode == 0, done.stderr
+    assert load_case(tmp_path / "run" / "case.toml").outlines[0].points.tolist() == TRIANGLE
 
 
 @pytest.mark.parametrize("name", bundled_cases())

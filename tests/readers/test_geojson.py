@@ -49,7 +49,7 @@ def test_every_ring_is_a_curve(tmp_path, document, encoding):
         (json.dumps(NO_AREAS), "no Polygon"),
         (json.dumps(geometry("Polygon", SHORE)), r"must be \[\[\[x, y\], ...\]\]"),
         (json.dumps(geometry("Polygon", [[SHORE]])), "ring 1: the points must be pairs"),
-        (json.dumps(geometry("Polygon", [SHORE, [*LAKE, [1, None]]])), "ring 2: .* real numbers"),
+        (json.dumps(geometry("Polygon", [[*LAKE, [1, None]]])), "ring 1: .* real numbers"),
         (json.dumps(geometry("Polygon", [[*LAKE, [1, float("nan")]]])), "ring 1: point 4"),
     ],
     ids=lambda value: value[:24],

@@ -1,6 +1,7 @@
 """The [[curve]] tables: a named shape, a file or a list of points, and where it is put."""
 
 import math
+import numbers
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,9 @@ from wf.case.keys import key
 from wf.geometry import shapes
 from wf.geometry.arrays import Points
 from wf.geometry.box import bounding_box
-from wf.geometry.outline import Outline
-from wf.readers import clean_curve, read_curves
+from wf.geometry.outline import Outline, Owner
+from wf.readers import Object, Reading, clean_curve, read_objects
+from wf.readers.text import as_file_name
 
 _depth = checks.number("a number from 0 up to, but not, 1", lambda x: 0 <= x < 1)
 
@@ -27,9 +29,11 @@ class CurveTable:
         checks.pair(checks.real), "where the centre of the bounding box goes", None
     )
 
-    def outlines(self) -> list[Outline]:
-        """The table's curves, moved as one body."""
-        outlines = self._unplaced()
+    def outlines(self, notes: list[str]) -> list[Outline]:
+        """The table's curves, moved as one body. Warnings are added to `notes`."""
+        return self._placed(self._unplaced())
+
+    def _placed(self, outlines: list[Outline]) -> list[Outline]:
         if (self.fit, self.scale, self.rotate, self.center) == (None, 1, 0, None):
             return outlines
         box = np.array(bounding_box(outlines))
@@ -115,17 +119,59 @@ class Formula(CurveTable):
         return [formula(self.x, self.y)]
 
 
+def _file(value: Any) -> Path:
+    return as_file_name(checks.path(value))
+
+
+def _selection(value: Any) -> tuple[str, ...]:
+    """Names as text. One stands for a list of one."""
+    names = []
+    for item in value if checks.is_list(value) else [value]:
+        if isinstance(item, bool) or not isinstance(item, str | numbers.Real):
+            raise checks.wrong(item, 'the name or label of an object, as in [3, "nucleus"]')
+        whole = isinstance(item, numbers.Integral) or (isinstance(item, float) and item % 1 == 0)
+        names.append(str(int(item)) if whole else checks.text(str(item)))  # type: ignore[arg-type]
+    if not names:
+        raise checks.wrong(value, "at least one object", "leave it out to take them all")
+    return tuple(dict.fromkeys(names))
+
+
 @dataclass(frozen=True, kw_only=True)
 class FromFile(CurveTable):
-    file: Path = key(checks.path, "an outline's file, relative to the case file")
+    file: Path = key(_file, "an outline's file, relative to the case file")
+    select: tuple[str, ...] | None = key(_selection, "the objects to take, by name or label", None)
+    labels: bool | None = key(checks.boolean, "whether an image holds labels", None)
     invert: bool | None = key(checks.boolean, "overrides the polarity of an image mask", None)
+    region: str = key(
+        checks.one_of("objects", "even-odd"), "what the file's curves enclose", "objects"
+    )
     min_area: float = key(
         checks.non_negative, "drop the curves that enclose less, in the file's units", 0.0
     )
+    legacy: bool | None = key(
+        checks.boolean, "read a table or an image as a run folder of format 1 did", None
+    )
 
-    def _unplaced(self) -> list[Outline]:
-        curves = read_curves(self.file, invert=self.invert, min_area=self.min_area)
-        return [Outline(points) for points in curves]
+    def objects(self, notes: list[str]) -> list[Object]:
+        reading = Reading(
+            self.select, self.labels, self.invert, self.region, self.min_area, bool(self.legacy)
+        )
+        objects = read_objects(self.file, reading)
+        notes += [f"{self.file}: {warning}" for warning in reading.warnings]
+        return objects
+
+    def outlines(self, notes: list[str]) -> list[Outline]:
+        return self._placed(
+            [
+                Outline(points, owner=Owner(number=number, name=each.name if each.named else ""))
+                for number, each in enumerate(self.objects(notes))
+                for points in each.curves
+            ]
+        )
+
+
+# How a case that was saved in a folder of format 1 reads its files.
+FORMAT_1_READING: dict[str, Any] = {"region": "even-odd", "legacy": True}
 
 
 def _polygon(value: Any) -> Points:

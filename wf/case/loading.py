@@ -15,7 +15,7 @@ from wf.case.parsing import parse_case
 from wf.case.resolving import resolve
 from wf.errors import InputError
 from wf.limits import MAX_CASE_BYTES
-from wf.readers.text import decode
+from wf.readers.text import decode, in_a_code_page, likely_code_pages
 
 # What a line that TOML cannot read may show, and the remedy.
 _SLIPS = {
@@ -44,10 +44,10 @@ def load_case(
     try:
         case = _build(document, overrides or {}, path.absolute().parent)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    if not case.title.isascii() and _in_a_code_page(data):
-        doubt = "the file is not UTF-8, and its title is read as Windows-1252; save it as UTF-8"
-        return replace(case, notes=(*case.notes, doubt))
+        doubt = "" if str(error).isascii() else _encoding_doubt(data)
+        raise InputError(f"{source}: {error}{doubt and '; '}{doubt}") from None
+    if not case.title.isascii() and (doubt := _encoding_doubt(data)):
+        return replace(case, notes=(*case.notes, f"the title may be garbled: {doubt}"))
     return case
 
 
@@ -69,8 +69,14 @@ def _read(path: Path) -> bytes:
     return data
 
 
-def _in_a_code_page(data: bytes) -> bool:
-    return b"\0" not in data and data.decode(errors="replace").encode() != data
+def _encoding_doubt(data: bytes) -> str:
+    if not in_a_code_page(data):
+        return ""
+    likely = " or ".join(likely_code_pages(data))
+    return (
+        f"the case file is not UTF-8{likely and ' but seems to be '}{likely}, "
+        "and is read as Windows-1252; save it as UTF-8"
+    )
 
 
 def _parse(data: bytes, path: Path) -> dict[str, Any]:
@@ -78,15 +84,20 @@ def _parse(data: bytes, path: Path) -> dict[str, Any]:
     try:
         return tomli.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}{_remedy(text, error)}") from None
+        remedy = _remedy(text, error, data)
+        raise InputError(f"{path}: this is not valid TOML: {error}{remedy}") from None
 
 
-def _remedy(text: str, error: Exception) -> str:
+def _remedy(text: str, error: Exception, data: bytes) -> str:
     if where := re.search(r"at line (\d+)", str(error)):
         line = text.split("\n")[int(where[1]) - 1]
     else:
         line = text.rpartition("\n")[2]
-    return next((f"; {fix}" for slip, fix in _SLIPS.items() if re.search(slip, line[:200])), "")
+    remedy = next((f"; {fix}" for slip, fix in _SLIPS.items() if re.search(slip, line[:200])), "")
+    if line.isascii() or not (doubt := _encoding_doubt(data)):
+        return remedy
+    # The second byte of a character may pass for a backslash, and the first for a curly quote.
+    return f"{'' if likely_code_pages(data) else remedy}; {doubt}"
 
 
 def _build(document: Mapping[str, Any], overrides: Mapping[str, object], base: Path) -> Case:

@@ -115,6 +115,9 @@ class Case:
 
     outlines: tuple[Outline, ...] = field(default=(), repr=False)  # placed and oriented
     notes: tuple[str, ...] = ()  # on settings that were given and will have no effect
+    union: tuple[Outline, ...] = field(default=(), repr=False)  # of the objects, for a level set
+    # The case before it was resolved, and the keys that were overridden.
+    given: "tuple[Case, tuple[str, ...]] | None" = field(default=None, repr=False)
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -129,6 +132,10 @@ class Case:
         values = {name: getattr(getattr(self, method), name) for name in names}
         return {name: None if value is False else value for name, value in values.items()}
 
+    def start(self, method: str) -> tuple[Outline, ...]:
+        """The curves that a method moves."""
+        return self.union if method == "levelset" else self.outlines
+
     def solver(self, method: str) -> Solver:
         scheme = SCHEMES[method][self.scheme(method)]
-        return scheme.build(self.outlines, self.flow.law, self.settings(method))
+        return scheme.build(self.start(method), self.flow.law, self.settings(method))

@@ -1,12 +1,13 @@
 """From nested dicts to the tables of a case, each key checked on its own."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wf.case import checks
-from wf.case.curves import ORIGINS, SHAPES, SOURCES, CurveTable, FromFile
+from wf.case.curves import FORMAT_1_READING, ORIGINS, SHAPES, SOURCES, CurveTable, FromFile
 from wf.case.keys import checked_values, keys_of, read_table, refuse_unknown, require_table
 from wf.case.model import TABLES, Case
 from wf.errors import InputError
@@ -39,6 +40,15 @@ def curve_label(index: int, count: int) -> str:
     return f"curve.{index}" if count > 1 else "curve"
 
 
+def saved_in_format_1(curve: Mapping[str, Any]) -> bool:
+    """A run folder spells out every default, and format 1 had no `region`.
+
+    The table itself shows it, so it keeps its reading when it is copied out of its folder.
+    """
+    copied = re.fullmatch(r"inputs/\d+/[^/]+", str(curve.get("file")))
+    return bool(copied) and {"min_area", "rotate"} <= curve.keys() and "region" not in curve
+
+
 def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]) -> CurveTable:
     values = dict(require_table(given, label))
     origins = [name for name in ORIGINS if values.get(name) is not None]
@@ -55,6 +65,8 @@ def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]
             raise InputError(f"{label}.shape {error}") from None
     else:
         table = SOURCES[origins[0]]
+    if saved_in_format_1(values):
+        values |= FORMAT_1_READING
     curve = read_table(table, values, f"{label}.", homes)
     return replace(curve, file=base / curve.file) if isinstance(curve, FromFile) else curve
 

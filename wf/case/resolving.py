@@ -6,7 +6,7 @@ from typing import Any
 
 from wf.case.keys import keys_of
 from wf.case.model import Case, TimeTable
-from wf.case.outlines import outlines_of
+from wf.case.outlines import outlines_of, united
 from wf.errors import InputError
 from wf.geometry.box import bounding_box
 from wf.geometry.grid import Domain
@@ -23,7 +23,8 @@ def resolve(case: Case, overridden: Collection[str]) -> Case:
     for method in case.methods:
         _require_flow(case, method)
     outlines = tuple(orient(list(outlines_of(case.curves, notes))))
-    case = replace(case, time=time, outlines=outlines)
+    union = united(outlines) if "levelset" in case.methods else outlines
+    case = replace(case, time=time, outlines=outlines, union=union, given=(case, tuple(overridden)))
     tables = {method: _resolve_scheme(case, method, overridden, notes) for method in case.methods}
     case = replace(case, notes=tuple(notes), **tables)
     if "lagrangian" in tables and len(outlines) * tables["lagrangian"].nodes > MAX_NODES:
@@ -78,7 +79,7 @@ def _resolve_scheme(case: Case, method: str, overridden: Collection[str], notes:
         del given[name]
     if scheme.needs_step and "step" not in given:
         raise InputError(f"{method}.step is missing: {chosen} needs a fixed time step")
-    return type(table)(**scheme.completed(given, case.outlines))
+    return type(table)(**scheme.completed(given, case.start(method)))
 
 
 def _require_inside(box: Domain, domain: Domain) -> None:

@@ -13,6 +13,7 @@ from wf.case.keys import keys_of
 from wf.case.model import Case
 from wf.errors import InputError
 from wf.readers import input_files
+from wf.readers.text import name_as_text
 
 _MOST_INLINE_POINTS = 1000
 
@@ -71,7 +72,7 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, np.ndarray):
         return value.tolist()
-    return str(value) if isinstance(value, Path) else value
+    return name_as_text(str(value)) if isinstance(value, Path) else value
 
 
 def _lines(values: Mapping[str, Any]) -> str:
@@ -85,6 +86,7 @@ def _literal(value: Any) -> str:
 
 
 def _name(path: Path) -> str:
+    """The name of a file's copy, which both TOML and the locale must be able to spell."""
     return path.name.encode(errors="replace").decode()
 
 

@@ -1,13 +1,21 @@
 """`wf check`."""
 
 import argparse
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from wf.cli.parsing import add_set_option, overrides_of
-from wf.cli.terminal import printable, say, show, show_json
+from wf.cli.terminal import printable, say, show, show_json, show_lines
 from wf.errors import InputError, WfError
+
+if TYPE_CHECKING:
+    from wf.geometry.outline import Outline
+
+Entry = dict[str, Any]
 
 _DESCRIPTION = """\
 Validate cases, outlines included, and print each with every setting resolved.
+The objects that its files hold follow, as comments.
 
 examples:
   wf check mine.toml
@@ -32,22 +40,24 @@ def execute(args: argparse.Namespace) -> int:
     status, entries = 0, []
     for source in sources:
         try:
-            document = _checked(source, overrides)
+            document, objects = _checked(source, overrides)
         except WfError as error:
             say(str(error), "error")
             status = max(status, error.exit_status)
             entries.append({"case": source, "valid": False, "message": str(error)})
             continue
-        entries.append({"case": source, "valid": True, "resolved": document})
+        entries.append({"case": source, "valid": True, "resolved": document, "objects": objects})
         if not args.json and not args.quiet:
             text = to_toml(document)
             show(f"# {printable(source)}\n{text}" if len(sources) > 1 else text.removesuffix("\n"))
+            if objects:
+                show_lines(_object_lines(objects))
     if args.json:
         show_json({"cases": entries})
     return status
 
 
-def _checked(source: str, overrides: dict[str, object]) -> dict[str, object]:
+def _checked(source: str, overrides: dict[str, object]) -> tuple[dict[str, Any], list[Entry]]:
     from wf.case import load_case
     from wf.case.writing import to_document
 
@@ -59,4 +69,27 @@ def _checked(source: str, overrides: dict[str, object]) -> dict[str, object]:
             case.solver(method)  # a scheme has objections of its own
         except WfError as error:
             raise InputError(f"{source}: {error}") from None
-    return to_document(case)
+    return to_document(case), _objects(case.outlines)
+
+
+def _objects(outlines: Sequence["Outline"]) -> list[Entry]:
+    """The objects that have names, with their curves' numbers and their areas, as placed."""
+    from wf.geometry.orientation import signed_area
+
+    entries: dict[object, Entry] = {}
+    for number, outline in enumerate(outlines):
+        if name := outline.owner.name:
+            entry = entries.setdefault(outline.owner, {"name": name, "curves": [], "area": 0.0})
+            entry["curves"].append(number)
+            entry["area"] += signed_area(outline.points)
+    return list(entries.values())
+
+
+def _object_lines(objects: list[Entry]) -> list[str]:
+    width = min(40, max(6, *(len(entry["name"]) for entry in objects)))
+    lines = ["", f"# {'object':{width}}  {'area':>12}  curves"]
+    for entry in objects:
+        first, last = entry["curves"][0], entry["curves"][-1]
+        curves = f"{first}-{last}" if last > first else first
+        lines.append(f"# {entry['name']:{width}}  {entry['area']:12.6g}  {curves}")
+    return lines

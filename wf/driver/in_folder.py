@@ -8,13 +8,13 @@ from wf.case import Case
 from wf.case.writing import to_portable, to_toml
 from wf.driver.loop import Loop
 from wf.driver.observer import Observer
-from wf.driver.resuming import extends
+from wf.driver.resuming import extends, read_as_before
 from wf.driver.signals import deferred_interrupt
 from wf.result import Result
 from wf.store import layout, load
 from wf.store.checkpoint import read_checkpoint, unusable
 from wf.store.claiming import claim
-from wf.store.manifest import Manifest, read_manifest
+from wf.store.manifest import Manifest, find_manifest, read_manifest
 from wf.store.writing import RunWriter
 
 # Draws a result into a file, by the file's suffix. The layer above the driver supplies it.
@@ -25,9 +25,11 @@ def run_in_folder(
     case: Case, folder: Path, paint: Painter, observer: Observer, *, resume: bool = False
 ) -> Manifest:
     """Returns the folder's run.json, whose status tells of an interrupt or a failure."""
-    document, inputs = to_portable(case)  # now, since they may lie in the folder that moves aside
     folder = folder.resolve()
     resuming = resume and (folder / layout.CASE).exists()
+    if resuming and find_manifest(folder):
+        case = read_as_before(case, folder)
+    document, inputs = to_portable(case)  # now, since they may lie in the folder that moves aside
     loops = {} if resuming else _loops(case, observer)
     with claim(folder, keep=resuming):
         if resuming and has_ended(folder, document, inputs):
@@ -38,7 +40,8 @@ def run_in_folder(
             if resuming:
                 _restore(loops, folder, observer)
             records = {method: loop.record for method, loop in loops.items()}
-            manifest = _compute(loops, RunWriter(folder, case.title, records, inputs), document)
+            writer = RunWriter(folder, case.title, records, inputs, case.outlines)
+            manifest = _compute(loops, writer, document)
         if manifest["status"] != "interrupted":
             _draw(case, folder, manifest, paint, observer)
         return manifest

@@ -1,17 +1,41 @@
 """Whether a case may go on in the folder of an earlier run."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from wf.case import Case
+from wf.case.curves import FORMAT_1_READING, FromFile
 from wf.case.loading import read_document
+from wf.case.parsing import saved_in_format_1
+from wf.case.resolving import resolve
 from wf.errors import InputError
 from wf.store import layout
 
 
+def read_as_before(case: Case, folder: Path) -> Case:
+    """The case, with its files read as they were, if the run was begun in format 1."""
+    assert case.given
+    (given, overridden), old = case.given, _format_1_curves(read_document(folder / layout.CASE))
+    curves = tuple(
+        replace(curve, **FORMAT_1_READING)
+        if index in old and isinstance(curve, FromFile) and not curve.legacy
+        else curve
+        for index, curve in enumerate(given.curves)
+    )
+    if all(new is curve for new, curve in zip(curves, given.curves, strict=True)):
+        return case
+    return resolve(replace(given, curves=curves), overridden)
+
+
 def extends(folder: Path, document: Mapping[str, Any], inputs: Mapping[str, bytes]) -> bool:
     """Whether the case ends later than the folder's own. Any other change is refused."""
-    old, new = _flat(read_document(folder / layout.CASE)), _flat(document)
+    saved = read_document(folder / layout.CASE)
+    old, new = _flat(saved), _flat(document)
+    for index in _format_1_curves(saved):  # the folder settles how these are read
+        reading = {f"curve.{index}.{name}": value for name, value in FORMAT_1_READING.items()}
+        old, new = old | reading, new | reading
     end = old.get("time.end")
     later = isinstance(end, float) and new["time.end"] > end
     if later:
@@ -22,6 +46,15 @@ def extends(folder: Path, document: Mapping[str, Any], inputs: Mapping[str, byte
             "run without --resume to start again"
         )
     return later
+
+
+def _format_1_curves(saved: Mapping[str, Any]) -> list[int]:
+    curves = saved.get("curve")
+    return [
+        index
+        for index, curve in enumerate(curves if isinstance(curves, list) else [])
+        if isinstance(curve, Mapping) and (curve.get("legacy") or saved_in_format_1(curve))
+    ]
 
 
 def _flat(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

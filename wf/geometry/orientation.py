@@ -1,12 +1,12 @@
-"""The direction of travel that keeps the even-odd region on the left."""
+"""The direction of travel that keeps each object on the left."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wf.geometry.arrays import Points
-from wf.geometry.outline import Outline
+from wf.geometry.outline import Outline, Owner
 
 _NO_AREA = 1e-8  # of the squared size: below it, rounding could decide the area's sign
 _PROBES = 15  # on each curve; odd, so that a vote has no tie
@@ -17,22 +17,43 @@ def orient(outlines: Sequence[Outline]) -> list[Outline]:
     """Outer boundaries counter-clockwise and holes clockwise, whichever way they were given.
 
     A curve that crosses itself counts as counter-clockwise if its signed area is positive. A
-    curve that crosses another counts as inside it if most of its length is.
+    curve that crosses another counts as inside it if most of its length is. One object of a table
+    makes no hole in another.
     """
     forward = [o if _counter_clockwise(o.points) else o.reversed() for o in outlines]
-    if len(forward) < 2:
+    owners = [outline.owner for outline in outlines]
+    if len({owner.table for owner in owners}) < 2 and len(set(owners)) == len(owners):
         return forward
-    depths = _depths([outline.points for outline in forward])
-    return [o.reversed() if depth % 2 else o for o, depth in zip(forward, depths, strict=True)]
+    around = _enclosing([outline.points for outline in forward])
+    return [
+        outline.reversed() if _is_hole(outline.owner, [owners[i] for i in outer]) else outline
+        for outline, outer in zip(forward, around, strict=True)
+    ]
+
+
+def enclosing(curves: Sequence[Points]) -> list[list[int]]:
+    """For each curve, the others that it lies inside, whatever their directions."""
+    return _enclosing([c if _counter_clockwise(c) else c[::-1] for c in curves])
+
+
+def signed_area(points: Points) -> float:
+    x, y = (points - points[0]).T
+    return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum() / 2)
+
+
+def _is_hole(owner: Owner, around: list[Owner]) -> bool:
+    inside = {other for other, count in Counter(around).items() if count % 2}
+    other_tables = {other.table for other in inside} - {owner.table}
+    return (len(other_tables) + (owner in inside)) % 2 == 1
 
 
 def _counter_clockwise(points: Points) -> bool:
-    x, y = ((points - points[0]) / (np.ptp(points, axis=0).max() or 1.0)).T
-    area = (x[:-1] * y[1:] - x[1:] * y[:-1]).sum() / 2
+    scaled = (points - points[0]) / (np.ptp(points, axis=0).max() or 1.0)
+    area = signed_area(scaled)
     if abs(area) > _NO_AREA:
         return bool(area > 0)
     # The lobes cancel, as in a figure eight: the rightmost lobe decides.
-    tip = _rightmost(points)
+    tip, (x, y) = _rightmost(points), scaled.T
     before, after = (np.arctan2(y[i] - y[tip], x[tip] - x[i]) for i in (tip - 1, tip + 1 - len(x)))
     return bool(after >= before)
 
@@ -42,8 +63,8 @@ def _rightmost(points: Points) -> int:
     return int(candidates[np.argmax(points[candidates, 1])])
 
 
-def _depths(curves: list[Points]) -> NDArray[np.int64]:
-    """How many of the other counter-clockwise curves enclose each."""
+def _enclosing(curves: list[Points]) -> list[list[int]]:
+    """Which of the other counter-clockwise curves enclose each."""
     import shapely
 
     origin = curves[0][0]
@@ -55,15 +76,16 @@ def _depths(curves: list[Points]) -> NDArray[np.int64]:
     box_areas = shapely.area(shapely.envelope(polygons))
     rank = np.argsort(np.argsort(-box_areas, kind="stable"))
     tree = shapely.STRtree(polygons)
-    depths = np.zeros(len(curves), dtype=np.int64)
+    around: list[list[int]] = [[] for _ in curves]
     for index, polygon in enumerate(polygons):
         near = tree.query(polygon)
         near = near[rank[near] > rank[index]]
         if near.size:
             shapely.prepare(polygon)
             inside = shapely.contains_xy(polygon, probes[near, :, 0], probes[near, :, 1])
-            depths[near] += inside.sum(axis=1) > _PROBES // 2
-    return depths
+            for inner in near[inside.sum(axis=1) > _PROBES // 2]:
+                around[inner].append(index)
+    return around
 
 
 def _probes(points: Points) -> Points:

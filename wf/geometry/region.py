@@ -29,6 +29,21 @@ def enclosed(polygons: Sequence[Points]) -> shapely.Geometry:
     return shapely.union_all(faces[odd])
 
 
+def union_if_meeting(objects: Sequence[Sequence[Points]]) -> list[Points] | None:
+    """The boundary of the union of even-odd regions, unless they all lie apart."""
+    if len(objects) < 2:
+        return None
+    regions = np.array([_quickly_enclosed(curves) for curves in objects])
+    first, second = shapely.STRtree(regions).query(regions, predicate="intersects")
+    return boundary(shapely.union_all(regions)) if (first != second).any() else None
+
+
+def _quickly_enclosed(polygons: Sequence[Points]) -> shapely.Geometry:
+    if len(polygons) == 1 and (shape := shapely.polygons(polygons[0])).is_valid:
+        return shape
+    return enclosed(polygons)
+
+
 def boundary(region: shapely.Geometry) -> list[Points]:
     """Simple polygons with the region on their left. Two of them may touch at a point."""
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(region)))

@@ -15,12 +15,17 @@ from wf.geometry.arrays import Floats, Points
 from wf.geometry.grid import Field, Grid
 from wf.limits import MAX_CELLS
 from wf.readers.cleaning import clean_curve, require_point_count
+from wf.readers.objects import Object, Reading, whole_file
 
 _DAMAGE = (ValueError, EOFError, OverflowError, SyntaxError, TypeError, tokenize.TokenError)
 _MOST_GRID_BYTES = 1 << 20
 
 
-def read(path: Path) -> list[Points]:
+def read(path: Path, reading: Reading) -> list[Object]:
+    return whole_file(_curves(path))
+
+
+def _curves(path: Path) -> list[Points]:
     values = _mapped(path)
     if grid := grid_file(path):
         return _zero_level(values, path, grid)

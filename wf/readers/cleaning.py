@@ -50,17 +50,11 @@ def without_repeats(curve: Points) -> Points:
         curve = curve[keep]
 
 
-def without_specks(curves: list[Points], min_area: float, source: str) -> list[Points]:
+def enclosed_area(curve: Points) -> float:
+    """The lobes of a curve that crosses itself add up here; in a signed area they cancel."""
     import shapely
 
-    # The lobes of a curve that crosses itself add up here; in a signed area they cancel.
-    areas = [shapely.make_valid(shapely.polygons(curve - curve[0])).area for curve in curves]
-    if max(areas) < min_area:
-        raise InputError(
-            f"{source}: min_area = {min_area:g} leaves no curve; "
-            f"the largest encloses {max(areas):g}"
-        )
-    return [curve for curve, area in zip(curves, areas, strict=True) if area >= min_area]
+    return float(shapely.make_valid(shapely.polygons(curve - curve[0])).area)
 
 
 def is_straight(curve: Points) -> bool:

@@ -1,13 +1,18 @@
-"""From a path to its curves: the checks that every file gets, and the choice of its reader."""
+"""From a path to its objects: the checks that every file gets, and the choice of its reader."""
 
 import stat
+from collections import Counter
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.limits import MAX_FILE_BYTES
-from wf.readers.cleaning import require_point_count, without_specks
+from wf.readers.cleaning import enclosed_area, require_point_count
+from wf.readers.objects import Object, Reading, listed, whole_file
+from wf.readers.text import name_as_text
 
 _FORMATS = {
     "array": ".npy",
@@ -25,38 +30,85 @@ _EXPORTS = {
 }
 
 
-def read_curves(path: Path, *, invert: bool | None = None, min_area: float = 0.0) -> list[Points]:
-    """The closed curves in a file. Its suffix names the format; an unknown one is a table.
-
-    For a mask, `invert` says whether the shape is dark on light; None leaves it to the border.
-    Curves that enclose less than `min_area`, such as specks and pinholes, are left out.
-    """
+def read_objects(path: Path, reading: Reading) -> list[Object]:
+    """The objects in a file. Its suffix names the format; an unknown one is a table."""
     if remedy := _by_suffix(_EXPORTS, path):
         raise InputError(f"{path}: wf does not read {path.suffix} files; {remedy}")
     kind = _by_suffix(_FORMATS, path) or "table"
-    if invert is not None and kind != "mask":
-        raise InputError(f"{path}: `invert` applies to image masks only; remove it")
-    options = {} if invert is None else {"invert": invert}
+    for name in ("invert", "labels"):
+        if getattr(reading, name) is not None and kind not in ("mask", "array"):
+            raise InputError(f"{path}: `{name}` applies to images and masks only; remove it")
     try:
         for file in input_files(path):
             _require_readable(file)
-        curves = import_module(f"wf.readers.{kind}").read(path, **options)
+        objects = import_module(f"wf.readers.{kind}").read(path, reading)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
-    require_point_count(sum(map(len, curves)), str(path))
-    return without_specks(curves, min_area, str(path)) if min_area else curves
+    require_point_count(sum(len(curve) for each in objects for curve in each.curves), str(path))
+    objects = _selected(objects, reading, path)
+    if reading.min_area:
+        objects = _without_specks(objects, reading.min_area, path)
+    if reading.even_odd:
+        (whole,) = whole_file([c for each in objects for c in each.curves], objects[0].axes)
+        return [replace(whole, name=_stem(path))]
+    return objects
+
+
+def read_curves(path: Path, **keys: Any) -> list[Points]:
+    """The closed curves of all the objects in a file, each in the direction that it is given."""
+    return [curve for each in read_objects(path, Reading(**keys)) for curve in each.curves]
 
 
 def input_files(path: Path) -> list[Path]:
-    """The file, and then any other that `read_curves` needs for it."""
+    """The file, and then any other that `read_objects` needs for it."""
     if _by_suffix(_FORMATS, path) == "array":
         from wf.readers.array import grid_file
 
         if grid := grid_file(path):
             return [path, grid]
     return [path]
+
+
+def _selected(objects: list[Object], reading: Reading, path: Path) -> list[Object]:
+    """The chosen objects, each under a name of its own: a second "cell" is "cell (2)"."""
+    given = [each.name or _stem(path) for each in objects]
+    names, taken, copies = [], set(given), Counter[str]()
+    for name in given:
+        copies[name] += 1
+        while copies[name] > 1 and f"{name} ({copies[name]})" in taken:
+            copies[name] += 1
+        names.append(name if copies[name] == 1 else f"{name} ({copies[name]})")
+    wanted = set(reading.select or names)
+    if absent := sorted(wanted.difference(given, names)):
+        raise InputError(
+            f"{path}: `select` names {listed([repr(name) for name in absent])}, which it does not "
+            f"hold; its objects are {listed(names, most=10)}"
+        )
+    return [
+        each if each.name == name else replace(each, name=name)
+        for each, shared, name in zip(objects, given, names, strict=True)
+        if name in wanted or shared in wanted
+    ]
+
+
+def _without_specks(objects: list[Object], min_area: float, path: Path) -> list[Object]:
+    kept, largest = [], 0.0
+    for each in objects:
+        areas = [enclosed_area(curve) for curve in each.curves]
+        largest = max(largest, *areas)
+        if curves := [c for c, area in zip(each.curves, areas, strict=True) if area >= min_area]:
+            kept.append(replace(each, curves=curves))
+    if not kept:
+        raise InputError(
+            f"{path}: min_area = {min_area:g} leaves no curve; the largest encloses {largest:g}"
+        )
+    return kept
+
+
+def _stem(path: Path) -> str:
+    return name_as_text(path.stem)
 
 
 def _by_suffix(table: dict[str, str], path: Path) -> str | None:

@@ -1,65 +1,148 @@
-"""GeoJSON (RFC 7946): the rings of polygons, and lines that close. Nothing is projected."""
+"""GeoJSON (RFC 7946), a feature an object, and bare lists of points. Nothing is projected."""
 
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from wf.errors import InputError
 from wf.geometry.arrays import Points
-from wf.readers.cleaning import clean_curve
+from wf.readers.cleaning import clean_curve, require_point_count
+from wf.readers.counting import json_positions
+from wf.readers.objects import Object, Reading, whole_file
 from wf.readers.text import decode
 
 # How many lists lie around each ring.
 _NESTING = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
+_NAMES = ("name", "label", "id")  # the properties that name a feature, best first
 
 
-def read(path: Path) -> list[Points]:
+def read(path: Path, reading: Reading) -> list[Object]:
+    require_point_count(json_positions(path), str(path))
     text = decode(path.read_bytes(), str(path))
     try:
-        rings = list(_rings(json.loads(text)))
+        document = json.loads(text)
+        if (points := _bare_points(document)) is not None:
+            return whole_file([clean_curve(points, "its list")])
+        return objects_of(list(_features(document)), reading)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: line {error.lineno} is not valid JSON: {error.msg}") from None
     except RecursionError:
         raise InputError(f"{path}: this is nested too deeply to be GeoJSON") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    if not rings:
-        raise InputError(f"{path}: there is no Polygon, MultiPolygon or closed LineString in it")
-    return [clean_curve(ring, f"{path}, ring {index}") for index, ring in enumerate(rings, 1)]
 
 
-def _rings(item: object) -> Iterator[list]:
+def objects_of(features: list[dict[str, Any]], reading: Reading) -> list[Object]:
+    """What cannot be used is left out with a warning, unless nothing else remains."""
+    objects, faults, without_area = [], [], []
+    for number, feature in enumerate(features, 1):
+        properties = feature["properties"] if isinstance(feature.get("properties"), dict) else {}
+        name = _name(feature, properties)
+        source = f"feature {name or number}"
+        try:
+            polygons = list(_polygons(feature.get("geometry")))
+        except InputError as error:
+            faults.append(f"{source}: {error}")
+            continue
+        if None in polygons:
+            without_area.append(f"{source}: points or open lines")
+        if curves := list(_curves([rings for rings in polygons if rings], source, faults)):
+            named = bool(name) or len(features) > 1
+            objects.append(Object(name or str(number) * named, curves, properties, named=named))
+    if not objects:
+        raise InputError(
+            faults[0] if faults else "there is no Polygon, MultiPolygon or closed LineString in it"
+        )
+    reading.left_out(faults + without_area)
+    return objects
+
+
+def _bare_points(item: object) -> list | None:
+    """The points of JSON that is no GeoJSON: [[x, y], ...], [{x, y}, ...] or {x: [], y: []}."""
     match item:
-        case None | {"type": "Point" | "MultiPoint"}:
-            return
+        case [[int() | float(), *_], *_] if isinstance(item, list):
+            return item
+        case [{"x": _, "y": _}, *_] if isinstance(item, list):
+            return [[p.get("x"), p.get("y")] if isinstance(p, dict) else p for p in item]
+        case {"x": list(x), "y": list(y)} if len(x) == len(y):
+            return [list(point) for point in zip(x, y, strict=True)]
+        case {"points": [[int() | float(), *_] | {"x": _}, *_] as points}:
+            return _bare_points(points)
+    return None
+
+
+def _features(item: object) -> Iterator[dict[str, Any]]:
+    if (points := _bare_points(item)) is not None:
+        yield {"geometry": {"type": "Polygon", "coordinates": [points]}}
+        return
+    match item:
         case list():
             for member in item:
-                yield from _rings(member)
-        case (
-            {"type": "FeatureCollection", "features": members}
-            | {"type": "Feature", "geometry": members}
-            | {"type": "GeometryCollection", "geometries": members}
-        ):
-            yield from _rings(members)
+                yield from _features(member)
+        case {"type": "FeatureCollection", "features": members} | {
+            "type": "GeometryCollection",
+            "geometries": members,
+        }:
+            yield from _features(members)
+        case {"type": "Feature"} if isinstance(item, dict):
+            yield item
+        case _:
+            yield {"geometry": item}
+
+
+def _name(feature: dict[str, Any], properties: dict[str, Any]) -> str:
+    lowered = {key.lower(): value for key, value in reversed(properties.items())}
+    for value in (lowered.get(_NAMES[0]), feature.get("id"), *map(lowered.get, _NAMES[1:])):
+        if isinstance(value, str | int | float) and value != "":
+            whole = isinstance(value, float) and value % 1 == 0
+            return str(int(value) if whole else value).encode(errors="replace").decode()
+    return ""
+
+
+def _polygons(geometry: object) -> Iterator[list[list] | None]:
+    """The rings of each polygon or closed line, outermost first; None for what has no area."""
+    match geometry:
+        case None:
+            return
+        case {"type": "Point" | "MultiPoint"}:
+            yield None
+        case list(members) | {"type": "GeometryCollection", "geometries": list(members)}:
+            for member in members:
+                yield from _polygons(member)
         case {"type": str(kind), "coordinates": coordinates} if kind in _NESTING:
-            for ring in _unnested(coordinates, _NESTING[kind], kind):
-                if ring and (kind.endswith("Polygon") or ring[0] == ring[-1]):
-                    yield ring
+            nested = _positions(coordinates, _NESTING[kind], kind)
+            for part in nested if kind.startswith("Multi") else [nested]:
+                if kind.endswith("Polygon"):
+                    yield [ring for ring in part if ring]
+                elif part:
+                    yield [part] if part[0] == part[-1] else None
         case _:
             raise InputError(
-                f"{json.dumps(item)[:60]} is not a GeoJSON feature or geometry; a polygon is "
+                f"{json.dumps(geometry)[:60]} is not a GeoJSON feature or geometry; a polygon is "
                 '{"type": "Polygon", "coordinates": [[[x, y], ...]]}'
             )
 
 
-def _unnested(coordinates: object, nesting: int, kind: str) -> Iterator[list]:
+def _positions(coordinates: object, nesting: int, kind: str) -> list:
     if not isinstance(coordinates, list) or not all(isinstance(c, list) for c in coordinates):
         depth = _NESTING[kind] + 2
         raise InputError(
             f"a {kind}'s coordinates must be {'[' * depth}x, y], ...{']' * (depth - 1)}"
         )
     if nesting == 0:
-        yield [position[:2] for position in coordinates]  # a third number is a height
-    else:
-        for member in coordinates:
-            yield from _unnested(member, nesting - 1, kind)
+        return [position[:2] for position in coordinates]  # a third number is a height
+    return [_positions(member, nesting - 1, kind) for member in coordinates]
+
+
+def _curves(polygons: list[list[list]], source: str, faults: list[str]) -> Iterator[Points]:
+    before = 0
+    for rings in polygons:
+        for index, ring in enumerate(rings):
+            try:
+                yield clean_curve(ring, f"{source}, ring {before + index + 1}")
+            except InputError as error:
+                faults.append(str(error))
+                if index == 0:
+                    break  # without the outer ring, its holes would pass for islands
+        before += len(rings)

@@ -11,12 +11,17 @@ from wf.geometry.contours import zero_level
 from wf.limits import MAX_NODES
 from wf.readers.cleaning import clean_curve, is_straight
 from wf.readers.image import border, read_tones
+from wf.readers.objects import Object, Reading, whole_file
 
 _CLEAR_MAJORITY = 0.6
 _THRESHOLD_IT = "threshold it to black and white first"
 
 
-def read(path: Path, invert: bool | None = None) -> list[Points]:
+def read(path: Path, reading: Reading) -> list[Object]:
+    return whole_file(_curves(path, reading.invert))
+
+
+def _curves(path: Path, invert: bool | None) -> list[Points]:
     try:
         tones = read_tones(path)
         cover = _normalised(tones.values)

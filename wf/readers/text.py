@@ -1,6 +1,10 @@
-"""Bytes to text, whatever saved them."""
+"""Bytes to text, whatever saved them, and text to the names of files."""
 
 import codecs
+import os
+import re
+import sys
+from pathlib import Path
 
 from wf.errors import InputError
 
@@ -12,6 +16,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+# Multi-byte code pages, each with the script that a text must keep to if it is to pass for one.
+_CODE_PAGES = {
+    "Shift-JIS": ("cp932", "\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e"),
+    "EUC-KR": ("euc_kr", "\uac00-\ud7a3"),
+    "GBK": ("gb2312", "\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e"),
+    "EUC-JP": ("euc_jp", "\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e"),
+    "Big5": ("big5", "\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e"),
+}
 
 
 def decode(data: bytes, source: str) -> str:
@@ -37,6 +50,37 @@ def decode(data: bytes, source: str) -> str:
     return (
         text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )
+
+
+def in_a_code_page(data: bytes) -> bool:
+    return not _evident_encoding(data) and data.decode(errors="replace").encode() != data
+
+
+def likely_code_pages(data: bytes) -> list[str]:
+    """The multi-byte code pages in which the bytes make sense. A short text may fit several."""
+    # An accent of Windows-1252 and the letter after it can be one character in these, too.
+    if not re.search(rb"[\x80-\xff].?[\x80-\xff]|[\x80-\xff][\\\[{|@^`]", data):
+        return []
+    return [
+        name
+        for name, (codec, script) in _CODE_PAGES.items()
+        if not re.search(f"[^\0-\x7f{script}]", data.decode(codec, errors="replace"))
+    ]
+
+
+def as_file_name(path: Path) -> Path:
+    """The path as the system can take it: in UTF-8, if the locale cannot spell it."""
+    try:
+        os.fsencode(path)
+    except UnicodeEncodeError:
+        spelled = str(path).encode(errors="surrogateescape")
+        return Path(spelled.decode(sys.getfilesystemencoding(), errors="surrogateescape"))
+    return path
+
+
+def name_as_text(name: str) -> str:
+    """A file's name, with the bytes that the locale could not decode read as UTF-8."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -9,7 +9,7 @@ import orjson
 from wf.errors import InputError
 from wf.solvers.protocol import Event, State
 from wf.store.atomic import write_whole
-from wf.store.layout import FORMAT
+from wf.store.layout import FORMAT, READABLE_FORMATS
 from wf.store.record import Record, Row
 
 _STATE = "state."
@@ -29,8 +29,8 @@ def read_checkpoint(path: Path) -> tuple[Record, State]:
 
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            if (found := int(arrays["format"])) != FORMAT:
-                raise ValueError(f"it has format {found}, and this wf reads format {FORMAT}")
+            if (found := int(arrays["format"])) not in READABLE_FORMATS:
+                raise ValueError(f"it has format {found}, and this wf reads up to {FORMAT}")
             record = Record(**orjson.loads(arrays["record"].tobytes()))
             state = {n.removeprefix(_STATE): arrays[n] for n in arrays if n.startswith(_STATE)}
         record.events = [Event(*event) for event in record.events]

@@ -2,10 +2,12 @@
 
 import re
 
-FORMAT = 1  # of the folder and of its checkpoints
+FORMAT = 2  # of the folder and of its checkpoints
+READABLE_FORMATS = range(1, FORMAT + 1)
 
 MANIFEST = "run.json"
 CASE = "case.toml"
+OBJECTS = "objects.csv"
 GIF = "flow.gif"
 FIGURE = "summary.png"
 LOCK = ".lock"
@@ -22,7 +24,7 @@ STAGED_FIELDS = ".fields"
 METHODS = ("lagrangian", "levelset")
 
 _OWN = re.compile(
-    r"run\.json|case\.toml|flow\.gif|summary\.png|\.lock|(lagrangian|levelset)/"
+    r"run\.json|case\.toml|objects\.csv|flow\.gif|summary\.png|\.lock|(lagrangian|levelset)/"
     r"(frames\.csv|history\.csv|checkpoint\.npz|(\.fields/)?grid\.npz"
     r"|curves/\d{4}\.csv|\.?fields/\d{4}\.npy)"
 )

@@ -8,7 +8,7 @@ import orjson
 
 from wf.errors import InputError
 from wf.store.atomic import write_whole
-from wf.store.layout import FORMAT, MANIFEST
+from wf.store.layout import FORMAT, MANIFEST, READABLE_FORMATS
 from wf.store.record import Record, overall_status
 from wf.version import VERSION
 
@@ -78,9 +78,9 @@ def read_manifest(folder: Path) -> Manifest:
     if manifest is None:
         cause = f"it has no readable {MANIFEST}" if folder.is_dir() else "there is no such folder"
         raise InputError(f"{folder} is not a run: {cause}; name a folder that `wf run` wrote")
-    if manifest["format"] != FORMAT:
+    if manifest["format"] not in READABLE_FORMATS:
         raise InputError(
-            f"{folder} has format {manifest['format']}, and this wf reads format {FORMAT}; "
+            f"{folder} has format {manifest['format']}, and this wf reads up to {FORMAT}; "
             "upgrade wf"
         )
     return manifest

@@ -1,5 +1,6 @@
 """The CSV files of a run. Every number is written in the fewest digits that read back exactly."""
 
+import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.curve import Curve
 from wf.store.record import Row
+from wf.text import spreadsheet_cell
 
 HISTORY_COLUMNS = Row._fields
 FRAME_COLUMNS = ("frame", "time", *HISTORY_COLUMNS[3:])
@@ -43,6 +45,14 @@ def curve_lines(curves: Sequence[Curve]) -> Iterator[bytes]:
             block[:, :2], block[:, 2] = curve.points[part], curve.curvature[part]
             nested = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)
             yield start + nested[2:-2].replace(b"],[", b"\n" + start) + b"\n"
+
+
+def object_lines(rows: Iterable[tuple[int, str]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [("curve", "object"), *((curve, spreadsheet_cell(name)) for curve, name in rows)]
+    )
+    return text.getvalue().encode(errors="replace")
 
 
 def columns(

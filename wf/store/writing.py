@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from wf.case.outlines import object_rows
+from wf.geometry.arrays import Points
 from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
+from wf.geometry.outline import Outline
 from wf.solvers.protocol import State
 from wf.store import layout, tables
 from wf.store.atomic import append_line, make_folder, write_whole, writing_to
@@ -19,8 +22,14 @@ class RunWriter:
     """Writes to a claimed folder. It reads the records, which the driver keeps up to date."""
 
     def __init__(
-        self, folder: Path, title: str, records: Mapping[str, Record], inputs: Mapping[str, bytes]
+        self,
+        folder: Path,
+        title: str,
+        records: Mapping[str, Record],
+        inputs: Mapping[str, bytes],
+        outlines: Sequence[Outline] = (),
     ) -> None:
+        self._outlines = outlines  # which know their objects
         self._folder, self._title, self._records, self._inputs = folder, title, records, inputs
         self._fields = {method: FieldWriter(folder / method) for method in records}
 
@@ -52,6 +61,8 @@ class RunWriter:
         folder, frames = self._folder / method, self._records[method].frames
         index = len(frames) - 1
         write_whole(folder / layout.CURVES / layout.curve_file(index), tables.curve_lines(curves))
+        if index == 0 and method == next(iter(self._records)):
+            self._write_objects([c.points for c in curves] if method == "levelset" else None)
         if field:
             self._fields[method].add(index, field)
         append_line(folder / layout.FRAMES, tables.lines(tables.frame_rows(frames[-1:], index)))
@@ -61,6 +72,10 @@ class RunWriter:
         self._write_history(method)
         write_checkpoint(self._folder / method / layout.CHECKPOINT, self._records[method], state)
         write_manifest(self._folder, self.manifest)
+
+    def _write_objects(self, contours: Sequence[Points] | None) -> None:
+        if rows := object_rows(self._outlines, contours):
+            write_whole(self._folder / layout.OBJECTS, [tables.object_lines(rows)])
 
     def _write_history(self, method: str) -> None:
         write_whole(

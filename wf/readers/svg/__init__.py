@@ -8,6 +8,7 @@ from svgelements import Matrix
 from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.readers.cleaning import clean_curve, is_straight, require_point_count
+from wf.readers.objects import Object, Reading, whole_file
 from wf.readers.svg.document import Document, describe, parse_xml
 from wf.readers.svg.geometry import subpaths
 from wf.readers.svg.scene import Drawn, drawn_shapes
@@ -17,7 +18,11 @@ from wf.readers.text import decode
 _NEARLY_CLOSED = 0.01  # of a stroke's size
 
 
-def read(path: Path) -> list[Points]:
+def read(path: Path, reading: Reading) -> list[Object]:
+    return whole_file(_read(path))
+
+
+def _read(path: Path) -> list[Points]:
     text = decode(path.read_bytes(), str(path))
     try:
         with np.errstate(all="ignore"):

@@ -6,6 +6,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.limits import MAX_NODES
 from wf.readers.cleaning import clean_curve
+from wf.readers.objects import Object, Reading, whole_file
 from wf.readers.table.columns import read_columns
 from wf.readers.table.grouping import group
 from wf.readers.table.layout import HEAD_LINES, find_layout
@@ -17,7 +18,11 @@ from wf.readers.text import decode
 _TYPOGRAPHY = {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": ""}
 
 
-def read(path: Path) -> list[Points]:
+def read(path: Path, reading: Reading) -> list[Object]:
+    return whole_file(_read(path))
+
+
+def _read(path: Path) -> list[Points]:
     text = decode(path.read_bytes(), str(path))
     try:
         curves = parse(text)

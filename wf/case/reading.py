@@ -1,0 +1,61 @@
+"""`wf.read`: a file's objects, under the keys of a [[curve]] table."""
+
+import os
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from wf.case.curves import CurveTable, FromFile
+from wf.case.keys import keys_of, read_table, refuse_unknown
+from wf.geometry.orientation import orient
+from wf.geometry.outline import Outline
+from wf.readers import Object
+
+_KEYS = [name for name in keys_of(FromFile) if name not in ("file", *keys_of(CurveTable))]
+
+
+def read(path: str | os.PathLike[str], **keys: Any) -> list[Object]:
+    """Read the objects in a file: labels, features, ROIs, groups of rows or painted shapes.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A table, an image, a NumPy array, an SVG, GeoJSON or ImageJ ROIs. The suffix tells which.
+    **keys
+        The keys of a `[[curve]]` table that say how a file is read:
+
+        - `select`: the objects to take, by name or label. By default, all.
+        - `labels`: whether an image holds labels or is a mask. By default this is detected.
+        - `invert`: whether a mask's shape is dark on light. By default the border decides.
+        - `region`: with "even-odd", all the file's curves make one object.
+        - `min_area`: leave out the curves that enclose less, in the file's units.
+
+    Returns
+    -------
+    list of Object
+        Each has a `name`, `properties`, and `curves`: arrays of shape (n, 2), with outer boundaries
+        counter-clockwise and holes clockwise. In an image or a drawing y counts up from the foot,
+        and `to_file(points)` gives the file's own coordinates. `__geo_interface__` lets Shapely
+        take an object, as in `shapely.geometry.shape(cell)`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or has two readings. What is left out gets a warning.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("two.json").write_text("[[[0,0],[1,0],[0,1]], [[5,0],[6,0],[5,1]]]")
+    >>> wf.read("two.json")
+    [<Object '1': 1 curve>, <Object '2': 1 curve>]
+    """
+    refuse_unknown(keys, _KEYS, "", {})
+    notes: list[str] = []
+    objects = read_table(FromFile, {**keys, "file": path}, "", {}).objects(notes)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return [
+        replace(each, curves=[o.points for o in orient([Outline(c) for c in each.curves])])
+        for each in objects
+    ]

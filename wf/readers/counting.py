@@ -1,0 +1,46 @@
+"""Counting what a text holds without parsing it, so that too much is refused in little memory.
+
+Each count keeps only the bytes that matter to it. That drops the zero bytes of UTF-16 and -32 too.
+"""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+_CHUNK = 1 << 22
+_DIGITS = b"0123456789"
+_ALL = bytes(range(256))
+
+
+def json_positions(path: Path) -> int:
+    """The lists that start with a number, and the keys named x."""
+    table = bytes.maketrans(_DIGITS + b"-", b"0" * 11)
+    return _count(chunks_of(path), table, b" \t\r\n\0", b"[0", b'"x":0')
+
+
+def rows_with_digits(chunks: Iterable[bytes]) -> int:
+    """The lines that have a digit before any mark of a comment."""
+    table = bytes.maketrans(_DIGITS + b"\r", b"0" * 10 + b"\n")
+    return _count(chunks, table, _ALL.translate(None, _DIGITS + b"\r\n#%!>"), b"\n0", start=b"\n")
+
+
+def numbers(chunks: Iterable[bytes]) -> int:
+    """The runs of digits, each with its decimal point and exponent."""
+    table = bytes(ord("0") if byte in _DIGITS else ord(" ") for byte in _ALL)
+    return _count(chunks, table, b".eEdD+-\0", b" 0", start=b" ")
+
+
+def chunks_of(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while chunk := file.read(_CHUNK):
+            yield chunk
+
+
+def _count(
+    chunks: Iterable[bytes], table: bytes, dropped: bytes, *patterns: bytes, start: bytes = b""
+) -> int:
+    count, tail = 0, start
+    for chunk in chunks:
+        kept = tail + chunk.translate(table, dropped)
+        count += sum(kept.count(pattern) - tail.count(pattern) for pattern in patterns)
+        tail = kept[-max(map(len, patterns)) :]
+    return count
