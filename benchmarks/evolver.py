@@ -1,6 +1,7 @@
 """Surface Evolver as a peer: the one packaged tool that computes the true flow, explicitly.
 
-Both tools take the ellipse to t = 0.1 with the fewest nodes that leave the energy within 1e-3.
+Both tools take the ellipse to t = 0.1 with the cheapest settings that leave the energy within 1e-3,
+there and at the next two node counts.
 """
 
 import math
@@ -9,25 +10,26 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks.commands import WF, scratch_bench
-from benchmarks.harness import MissingPeerError, Ratio
-from benchmarks.problems import WILLMORE, run_to
-from wf.case import load_case
+from benchmarks.harness import MissingPeerError, Ratio, cheapest, duration, time_ratio
+from benchmarks.problems import run_case
 from wf.geometry import shapes
 from wf.geometry.arclength import edge_lengths
 from wf.geometry.arrays import Points
 from wf.geometry.sampling import sample
-from wf.solvers.lagrangian.adaptive import Adaptive
 
 _ELLIPSE, _END, _ENERGY, _ERROR = shapes.ellipse((2, 1)), 0.1, 2.792151695, 1e-3
 _NODES = range(20, 201, 4)  # multiples of four keep the ellipse's symmetry
 _TOLERANCES = (1e-1, 1e-2, 1e-3, 1e-4)
-_STEP = 0.1  # in (shortest edge)⁴; at 0.14 the result is wrong without a word
+# Evolver's longest stable steps here, in (shortest edge)⁴: as that edge shrinks, or fixed at the
+# start. At 0.14 and 0.09 the result is wrong without a word.
+_STEPPINGS = ({"step": 0.13, "fixed_step": False}, {"step": 0.08, "fixed_step": True})
 
 
 class EvolverRun(NamedTuple):
@@ -38,47 +40,30 @@ class EvolverRun(NamedTuple):
 
 
 def measure() -> Iterator[Ratio]:
-    theirs, their_nodes = _fewest_for_evolver()
-    ours, nodes, tolerance = min(_fewest_for_wf(tolerance) for tolerance in _TOLERANCES)
-    settings = f"{their_nodes} nodes; {nodes} nodes, tolerance {tolerance:g}"
-    detail = f"{1e3 * theirs.solver_seconds:.0f} ms / {1e3 * ours:.3f} ms; {settings}"
+    def by_evolver(setting: dict[str, Any]) -> EvolverRun:
+        stepping = dict(setting)
+        return evolve(sample(_ELLIPSE, stepping.pop("nodes")), _END, **stepping)
+
+    theirs = cheapest(
+        by_evolver,
+        lambda run: abs(run.energy - _ENERGY),
+        _ERROR,
+        *([{"nodes": n, **stepping} for n in _NODES] for stepping in _STEPPINGS),
+        confirm=2,
+    )
+    ours = cheapest(
+        partial(run_case, "ellipse", _END, "lagrangian"),
+        lambda evolution: abs(evolution.frames["energy"][-1] - _ENERGY),
+        _ERROR,
+        *([{"nodes": n, "tolerance": tolerance} for n in _NODES] for tolerance in _TOLERANCES),
+        confirm=2,
+    )
     what = "ellipse, energy within 1e-3: Surface Evolver / adaptive"
-    yield Ratio(f"{what}, solver time", theirs.solver_seconds / ours, detail, at_least=1000)
-    case = load_case({"curve": {"shape": "ellipse"}, "time": {"end": _END}})
-    fresh = [case.solver("lagrangian") for _ in range(20)]
-    seconds = min(run_to(solver, _END) for solver in fresh)
-    error = abs(fresh[0].curves()[0].energy - _ENERGY)
-    detail = f"{1e3 * seconds:.2f} ms, with an error of {error:.0e}"
-    yield Ratio(f"{what} by default, solver time", theirs.solver_seconds / seconds, detail)
-    whole = _process_seconds(nodes, tolerance)
-    detail = f"{theirs.process_seconds:.3f} s / {whole:.3f} s"
-    yield Ratio(f"{what}, whole process", theirs.process_seconds / whole, detail)
-
-
-def _fewest_for_evolver() -> tuple[EvolverRun, int]:
-    for nodes in _NODES:
-        start = sample(_ELLIPSE, nodes)
-        if abs(evolve(start, _END).energy - _ENERGY) <= _ERROR:
-            runs = [evolve(start, _END) for _ in range(5)]
-            return min(runs, key=lambda run: run.solver_seconds), nodes
-    raise AssertionError("Surface Evolver never came within the error")
-
-
-def _fewest_for_wf(tolerance: float) -> tuple[float, int, float]:
-    """The error must hold for every larger count too, so that no lucky cancellation counts."""
-
-    def solver(nodes: int) -> Adaptive:
-        return Adaptive([_ELLIPSE], WILLMORE, nodes=nodes, tolerance=tolerance)
-
-    best = None
-    for nodes in [4000, *reversed(_NODES)]:
-        run_to(trial := solver(nodes), _END)
-        if abs(trial.curves()[0].energy - _ENERGY) > _ERROR:
-            break
-        best = nodes
-    if best is None:
-        return math.inf, 0, tolerance
-    return min(run_to(fresh, _END) for fresh in [solver(best) for _ in range(50)]), best, tolerance
+    yield time_ratio(f"{what}, each called from Python", theirs, ours, at_least=5)
+    process = min(by_evolver(theirs.setting).process_seconds for _ in range(5))
+    whole = _process_seconds(**ours.setting)
+    detail = f"{duration(process)} / {duration(whole)}"
+    yield Ratio(f"{what}, each as a process", process / whole, detail)
 
 
 def _process_seconds(nodes: int, tolerance: float) -> float:
@@ -88,27 +73,33 @@ def _process_seconds(nodes: int, tolerance: float) -> float:
         return bench.seconds(*WF, "run", case, repeats=10)
 
 
-def _fixed_steps(points: Points, end: float) -> str:
-    steps = math.ceil(end / (_STEP * edge_lengths(points).min() ** 4))
+def _fixed_steps(points: Points, end: float, step: float) -> str:
+    steps = math.ceil(end / (step * edge_lengths(points).min() ** 4))
     return f"scale := {end / steps!r}; g {steps}"
 
 
-def _shrinking_steps(end: float) -> str:
+def _shrinking_steps(end: float, step: float) -> str:
     """Edges shrink where the curve retreats, and a fixed step then turns unstable."""
     return (
         f"left := {end!r}; while left > {1e-9 * end!r} do {{ "
-        f"scale := minimum({_STEP} * min(edge, length)^4, left / 10); "
+        f"scale := minimum({step} * min(edge, length)^4, left / 10); "
         "g 10; left := left - 10 * scale }"
     )
 
 
 def evolve(
-    points: Points, end: float, *, fixed_step: bool = True, timeout: float | None = None
+    points: Points,
+    end: float,
+    *,
+    step: float = 0.1,
+    fixed_step: bool = True,
+    timeout: float | None = None,
 ) -> EvolverRun:
     program = shutil.which("evolver")
     if program is None:
         raise MissingPeerError("Surface Evolver is absent: apt-get install evolver-nox")
-    count, steps = len(points), _fixed_steps(points, end) if fixed_step else _shrinking_steps(end)
+    count = len(points)
+    steps = _fixed_steps(points, end, step) if fixed_step else _shrinking_steps(end, step)
     lines = [
         "string",
         "space_dimension 2",

@@ -5,8 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import Ratio, best_seconds, peak_bytes, peer, plain, seconds_in_turns
-from benchmarks.problems import WILLMORE, error, run_to
+from benchmarks.harness import (
+    Choice,
+    Ratio,
+    best_seconds,
+    cheapest,
+    peak_bytes,
+    peer,
+    plain,
+    seconds_in_turns,
+    time_ratio,
+)
+from benchmarks.problems import WILLMORE, final_error, run_case
 from wf._ext import cyclic
 from wf._ext.paper_curve import PaperStepper
 from wf.geometry import shapes
@@ -15,7 +25,6 @@ from wf.geometry.sampling import sample
 from wf.solvers.lagrangian.adaptive import Adaptive
 from wf.solvers.lagrangian.semi_implicit import SemiImplicit, starting_state
 from wf.solvers.protocol import Solver
-from wf.solvers.schemes import SCHEMES
 
 _SIZES = (1_000, 10_000, 100_000, 1_000_000)
 
@@ -42,8 +51,11 @@ def _per_unknown(first: float, second: float, n: int) -> str:
 def _against_scipy() -> Iterator[Ratio]:
     for n in _SIZES:
         system = _system(n)
-        theirs = best_seconds(partial(plain("cyclic").woodbury_solve, *system))
-        ours = best_seconds(partial(cyclic.solve, *system))
+        theirs, ours = seconds_in_turns(
+            partial(plain("cyclic").woodbury_solve, *system),
+            partial(cyclic.solve, *system),
+            rounds=3,
+        )
         what = f"solve_banded with Woodbury / cyclic solve, n = {n}"
         yield Ratio(what, theirs / ours, _per_unknown(theirs, ours, n), at_least=10)
 
@@ -66,28 +78,30 @@ def _paper_step() -> Ratio:
 
 
 def _square() -> Iterator[Ratio]:
-    square = [shapes.square(2)]
-    paper = SemiImplicit(square, WILLMORE, nodes=100, step=1e-7, redistribution=1.0)
-    slow = run_to(paper, 0.1)
-    runs = [Adaptive(square, WILLMORE, nodes=400, tolerance=1e-5) for _ in range(5)]
-    fast = min(run_to(solver, 0.1) for solver in runs)
-    detail = f"{slow:.2f} s / {1e3 * fast:.1f} ms"
-    yield Ratio("square: the paper's Lagrangian scheme / adaptive, time", slow / fast, detail, 100)
-    theirs, ours = error(paper, "square"), error(runs[0], "square")
-    detail = f"{theirs:.1e} / {ours:.1e}"
-    yield Ratio("square: the paper's Lagrangian scheme / adaptive, error", theirs / ours, detail, 1)
+    """The first error is that of the paper's own settings."""
+    run, error = partial(run_case, "square", 0.1, "lagrangian"), partial(final_error, "square")
+    for allowed, counts in ((1.1e-3, (100, 88, 80, 120)), (3e-4, (200, 220, 240))):
+        steps = (4e-5, 2.5e-5, 1.6e-5, 1e-5, 6e-6, 4e-6, 2.5e-6, 1.6e-6, 1e-6, 6e-7)
+        papers = [
+            [{"scheme": "semi-implicit", "nodes": n, "step": s} for s in steps] for n in counts
+        ]
+        adaptives = [
+            [{"nodes": n, "tolerance": tolerance} for n in range(40, 400, 8)]
+            for tolerance in (1e-3, 1e-2, 1e-4)
+        ]
+        theirs, ours = (cheapest(run, error, allowed, *each) for each in (papers, adaptives))
+        what = f"square to within {allowed:g}: the paper's Lagrangian scheme / adaptive"
+        yield time_ratio(what, theirs, ours, at_least=2)
+    default = Choice("the defaults", error(run({})), best_seconds(partial(run, {})))
+    yield Ratio("square by adaptive's defaults, in seconds", default.seconds, str(default))
 
 
 def _spectral() -> Iterator[Ratio]:
-    scheme = SCHEMES["lagrangian"]["spectral"]
-    for name, outline, end in (
-        ("ellipse", shapes.ellipse((2, 1)), 2.56),
-        ("clover", shapes.clover(0.5), 0.01),
-    ):
-        runs = [scheme.build([outline], WILLMORE, scheme.settings) for _ in range(3)]
-        seconds = min(run_to(solver, end) for solver in runs)
-        what = f"spectral by default on the {name} to t = {end}, in seconds"
-        yield Ratio(what, seconds, f"{runs[0].steps} steps", at_most=1)
+    for shape, end in (("ellipse", 2.56), ("clover", 0.01)):
+        seconds = best_seconds(partial(run_case, shape, end, "lagrangian", {"scheme": "spectral"}))
+        yield Ratio(
+            f"spectral by default on the {shape} to t = {end}, in seconds", seconds, at_most=1
+        )
 
 
 def _scaling() -> Iterator[Ratio]:

@@ -1,15 +1,18 @@
 """The problems that several benchmarks share."""
 
-import math
 import time
+import warnings
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.signal import resample
 
+import wf
 from benchmarks.harness import TESTS
 from wf.case import load_case
 from wf.geometry.arrays import Points
 from wf.geometry.distance import separation
+from wf.result import Evolution
 from wf.solvers.flows.law import Flow
 from wf.solvers.protocol import Solver
 
@@ -27,14 +30,25 @@ def error(solver: Solver, shape: str) -> float:
     return separation(curves, [reference(shape, solver.time)]).hausdorff
 
 
+def run_case(shape: str, end: float, method: str, settings: Mapping[str, object]) -> Evolution:
+    """A whole call of `wf.run`, in memory: from reading the case to the last curves."""
+    case = {
+        "method": method,
+        "curve": {"shape": shape},
+        "time": {"end": end, "frames": 1},
+        "output": {"fields": False},
+        method: settings,
+    }
+    with warnings.catch_warnings(action="ignore"):  # the error is measured
+        return wf.run(case).methods[method]
+
+
+def final_error(shape: str, evolution: Evolution) -> float:
+    return separation(evolution.curves[-1], [reference(shape, evolution.times[-1])]).hausdorff
+
+
 def paper_levelset(shape: str, linear_solver: str) -> Solver:
     return load_case(f"paper/{shape}", {"levelset.solver": linear_solver}).solver("levelset")
-
-
-def step_seconds(solver: Solver) -> float:
-    start = time.perf_counter()
-    solver.advance(math.inf)
-    return time.perf_counter() - start
 
 
 def run_to(solver: Solver, until: float) -> float:

@@ -36,7 +36,7 @@ class Steps(NamedTuple):
     u: Floats
     time: float
     dt: float  # of the last
-    count: int
+    taken: int
     warnings: list[SchemeWarning]
 
 
@@ -88,7 +88,7 @@ class GridScheme(ABC):
                 "raise levelset.cells, or shorten levelset.step"
             )
         self._u, self._curves = u, curves
-        self.time, self.steps = steps.time, self.steps + steps.count
+        self.time, self.steps = steps.time, self.steps + steps.taken
         energy = math.fsum(curve.energy for curve in self._curves)
         self._lowest_energy = energy if change.kinds else min(energy, self._lowest_energy)
         if energy > diagnostics.ENERGY_RISE * self._lowest_energy:
