@@ -6,7 +6,6 @@ from support.runs import small
 
 import wf
 from wf.geometry.crossing import crossings
-from wf.geometry.curve import measure_polygon
 
 METHODS = ["lagrangian", "levelset"]
 TWO_CIRCLES = [{"shape": "circle", "radius": 0.4, "center": [x, 0]} for x in (-0.5, 0.5)]
@@ -86,7 +85,7 @@ def test_contact_stops_when_two_circles_touch(method, error):
 def test_finding_a_crossing_does_not_change_the_run(monkeypatch):
     case = small(curve=TWO_CIRCLES, lagrangian__nodes=200)
     watched = wf.run(case)
-    monkeypatch.setattr("wf.driver.contact.crossings", lambda curves: set())
+    monkeypatch.setattr("wf.driver.crossing.crossings", lambda curves: set())
     unwatched = wf.run(case)
     (contact,) = contacts(watched)
     assert contact.time == pytest.approx(TOUCHING_TIME, rel=3e-3)
@@ -123,4 +122,4 @@ def test_a_curve_that_vanishes_ends_the_run(method, tmp_path):
     ids=["horseshoe", "spike-through-the-base", "hole", "corners-that-touch"],
 )
 def test_crossings(polygons, pairs):
-    assert crossings([measure_polygon(np.array(p, dtype=float)) for p in polygons]) == pairs
+    assert crossings([np.array(p, dtype=float) for p in polygons]) == pairs

@@ -75,7 +75,7 @@ cdef class Descent:
         )
 
     def state(self):
-        return np.append(self.current, self.spread_limit)
+        return np.concatenate([np.asarray(self.current).ravel(), [self.spread_limit]])
 
     def restore(self, state):
         np.asarray(self.current)[:] = state[:2 * self.n].reshape(self.n, 2)

@@ -9,8 +9,8 @@ from wf.solvers.protocol import Solver, State
 
 Condition = Callable[[Sequence[Curve]], bool]
 
-_PRECISION = 1e-5  # of the time
-_MOST_HALVINGS = 30
+_PRECISION = 1e-5  # of the time: the default tolerance of a step
+_MOST_HALVINGS = 30  # for a bracket that starts at t = 0, where no relative precision is reached
 
 
 @contextmanager
@@ -42,3 +42,18 @@ def first_state(solver: Solver, before: State, holds: Condition) -> State:
             else:
                 before = solver.state()
     return after
+
+
+def first_among(
+    solver: Solver, before: State, times: Sequence[float], holds: Condition
+) -> State | None:
+    """Go from `before` through the times, and locate the first change of `holds` to true."""
+    with visiting(solver, before), suppress(NumericalError):
+        for time in times:
+            while solver.time < time:
+                if solver.advance(time).ended:
+                    return None
+            if holds(solver.curves()):
+                return first_state(solver, before, holds)
+            before = solver.state()
+    return None

@@ -96,7 +96,7 @@ class Loop:
 
     def _step(self, until: float) -> None:
         record, before = self.record, self._solver.time
-        self._watch.before_step()
+        self._watch.before_step(self._curves)
         start = perf_counter()
         try:
             advance = self._solver.advance(min(until, self._watch.horizon))

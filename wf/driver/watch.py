@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from wf.case import Case
-from wf.driver.contact import Contact
-from wf.driver.locating import first_state, visiting
+from wf.driver.crossing import CrossingWatch
+from wf.driver.locating import first_among, first_state, visiting
 from wf.driver.roundness import all_round
 from wf.driver.steady import Steadiness
 from wf.geometry.curve import Curve
+from wf.solvers.lagrangian.multirate import MultirateSolver
 from wf.solvers.protocol import Advance, Event, Solver, State
 
 EXPLANATIONS = {
@@ -33,7 +34,7 @@ class Finding(NamedTuple):
 class Watch:
     def __init__(self, case: Case, method: str, solver: Solver, curves: Sequence[Curve]) -> None:
         self._solver, self._stops = solver, case.time.stop
-        self._contact = Contact(watching=method == "lagrangian")
+        self._contact = CrossingWatch(watching=method == "lagrangian")
         self._steadiness = Steadiness(method, case.flow.law.order, curves)
         self._before: State = {}
 
@@ -49,17 +50,23 @@ class Watch:
         """A curve at rest would reach any time in one step, and never be seen to be steady."""
         return 2 * self._steadiness.due if "steady" in self._stops else math.inf
 
-    def before_step(self) -> None:
+    def before_step(self, curves: Callable[[], Sequence[Curve]]) -> None:
+        if isinstance(self._solver, MultirateSolver):
+            several = self._contact.watching and len(curves()) > 1
+            self._solver.on_step = self._contact.stepped if several else None
+            if several:
+                self._contact.synchronised(curves())
         if self._contact.watching or "round" in self._stops:
             self._before = self._solver.state()
 
     def after_step(self, advance: Advance, curves: Callable[[], Sequence[Curve]]) -> Finding:
         """`curves` is a function, since most steps of most runs need not measure them."""
+        if isinstance(self._solver, MultirateSolver):
+            self._solver.on_step = None
         events, time = list(advance.events), self._solver.time
         if advance.ended:
             return Finding(events, advance.ended)
-        if self._contact.watching and self._contact.made(curves()):
-            state = first_state(self._solver, self._before, self._contact.shows)
+        if self._contact.watching and (state := self._first_crossing(curves())):
             events.append(self._contact_event(state))
             if "contact" in self._stops:
                 return _rewound(events, "contact", state)
@@ -77,6 +84,32 @@ class Watch:
     def restore(self, state: State) -> None:
         self._contact.restore(state)
         self._steadiness.restore(state)
+
+    def _first_crossing(self, curves: Sequence[Curve]) -> State | None:
+        """The state at which the latest step brought a crossing, if it did. That ends the watch."""
+        contact, solver = self._contact, self._solver
+        state = self._confirm_suspects() if contact.suspects else None
+        if not state and contact.shows(curves):
+            state = first_state(solver, self._before, contact.shows)
+        if state:
+            contact.watching = False
+        else:
+            contact.update(curves)
+        return state
+
+    def _confirm_suspects(self) -> State | None:
+        """Take the step again with the suspected curves alone, and look at each suspected time."""
+        solver = cast(MultirateSolver, self._solver)
+        suspects, self._contact.suspects = self._contact.suspects, {}
+        solver.focus = sorted({p for pairs in suspects.values() for pair in pairs for p in pair})
+        times = sorted({min(time, solver.time) for time in suspects})
+        state = first_among(solver, self._before, times, self._contact.among(solver.focus))
+        solver.focus = None
+        if not state:
+            return None
+        with visiting(solver, state):
+            solver.advance(solver.time)
+            return solver.state()
 
     def _contact_event(self, state: State) -> Event:
         with visiting(self._solver, state):

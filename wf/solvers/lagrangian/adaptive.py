@@ -13,18 +13,19 @@ from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline
 from wf.geometry.sampling import nodes_for_detail, sample
 from wf.solvers.flows.law import Flow
-from wf.solvers.lagrangian.controlled import ControlledSolver
-from wf.solvers.lagrangian.placement import centred
+from wf.solvers.lagrangian.multirate import MultirateSolver, centred
 
-# The corners of the start are round once the flow has acted over this many mean edges.
+# A corner is spread over the length on which the flow has acted, so over this many mean edges it
+# turns by less than the 0.8 radians a node at which a curve counts as unresolved.
 _ROUNDING_EDGES = 4
 # Past this, in (mean edge)⁴, the mass term is lost in the rounding of the bending matrix.
 _LONGEST_STEP = 1e13
-_TOO_MANY_NODES = 100_000
-_NEEDLE = 2.8  # radians at one node: such a tip swells into a loop whose size the nodes decide
+_TOO_MANY_NODES = 100_000  # on a circle, that step is then 1.6e-4·(radius)⁴
+# Radians at one node: a tip within 20° of a reversal swells into a loop that the nodes size.
+_NEEDLE = 2.8
 
 
-class Adaptive(ControlledSolver):
+class Adaptive(MultirateSolver):
     error_order = 3
 
     def __init__(
@@ -36,12 +37,12 @@ class Adaptive(ControlledSolver):
         tolerance: float,
         step: float | None = None,
     ) -> None:
-        outlines, origins = centred(outlines)
+        outlines, self._origins = centred(outlines)
         stepper = PolygonStepper(nodes, flow)
         self._polygons = [Descent(stepper, sample(o, nodes, edge_weights)) for o in outlines]
         self._wanted_nodes = [nodes_for_detail(outline) for outline in outlines]
         self._nodes = nodes
-        super().__init__(self._polygons, origins, flow, tolerance, step)
+        super().__init__(self._polygons, flow, tolerance, step)
 
     def _measure(self, index: int) -> Curve:
         return measure_polygon(self._polygons[index].points + self._origins[index])

@@ -17,13 +17,15 @@ from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline
 from wf.geometry.sampling import sample
 from wf.solvers.flows.law import Flow
-from wf.solvers.lagrangian.placement import centred
-from wf.solvers.protocol import Advance, Event, State
+from wf.solvers.lagrangian.multirate import centred
+from wf.solvers.protocol import Advance, State
+from wf.solvers.warnings import WarningLog
 
 _BURST_WORK = 200_000  # nodes × steps between two looks at the curve: about 10 ms
 _BURST_SHARE = 16  # a burst adds at most this part to the steps so far, so the start is watched
-_DRIFT_WARNING = 0.02
-_DRIFT_LIMIT = 0.1
+# The carried lengths' distance from the edges, over the length. The limit lets through the
+# paper's own astroid, which reaches 0.08; its other cases stay under the warning.
+_DRIFT_WARNING, _DRIFT_LIMIT = 0.02, 0.1
 _REMEDY = 'lower lagrangian.step, raise lagrangian.nodes, or use scheme = "adaptive"'
 
 
@@ -49,7 +51,7 @@ class SemiImplicit:
         self._carried = np.array([starting_state(sample(o, nodes)) for o in outlines])
         self._stepper, self._step = PaperStepper(nodes, redistribution), step
         self._first = self.curves()
-        self._warned = False
+        self._warnings = WarningLog(["drift"])
 
     def advance(self, until: float) -> Advance:
         remaining = until - self.time
@@ -63,14 +65,13 @@ class SemiImplicit:
                 raise self._failure(reached, "its linear system became singular or overflowed")
         drift = max(self._drift(*pair, reached) for pair in zip(carried, self._first, strict=True))
         self._carried, self.time, self.steps = carried, reached, self.steps + count
-        if drift < _DRIFT_WARNING or self._warned:
+        if drift < _DRIFT_WARNING:
             return Advance(tau)
-        self._warned = True
         message = (
             f"the lengths that the paper's scheme carries have drifted {drift:.0%} from its curve, "
             f"and the curve may be off by as much; {_REMEDY}"
         )
-        return Advance(tau, (Event("warning", reached, message),))
+        return Advance(tau, tuple(self._warnings.once("drift", reached, message)))
 
     def _drift(self, state: Floats, first: Curve, time: float) -> float:
         """How far the carried lengths are from the edges; raises if the curve is lost."""
@@ -100,10 +101,11 @@ class SemiImplicit:
         return {
             "time": np.array(self.time),
             "steps": np.array(self.steps),
-            "warned": np.array(self._warned),
+            "warned": self._warnings.state(),
             "carried": self._carried.copy(),
         }
 
     def restore(self, state: State) -> None:
         self.time, self.steps = float(state["time"]), int(state["steps"])
-        self._warned, self._carried = bool(state["warned"]), np.array(state["carried"])
+        self._carried = np.array(state["carried"])
+        self._warnings.restore(state["warned"])

@@ -6,15 +6,14 @@ from wf.geometry.curve import Curve
 from wf.geometry.fourier import measure_fourier
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
-from wf.solvers.lagrangian.controlled import ControlledSolver
-from wf.solvers.lagrangian.placement import centred
-from wf.solvers.lagrangian.spectral.body import SpectralBody
+from wf.solvers.lagrangian.multirate import MultirateSolver, centred
+from wf.solvers.lagrangian.spectral.integrator import SpectralIntegrator
 from wf.solvers.lagrangian.spectral.start import starting_state
 
-_NOTABLE_SMOOTHING = 1e-4  # of the curve's size
+_NOTABLE_SMOOTHING = 1e-4  # of the curve's size: about what `adaptive` errs by, by default
 
 
-class Spectral(ControlledSolver):
+class Spectral(MultirateSolver):
     error_order = 5
 
     def __init__(
@@ -26,11 +25,11 @@ class Spectral(ControlledSolver):
         tolerance: float,
         step: float | None = None,
     ) -> None:
-        outlines, origins = centred(outlines)
+        outlines, self._origins = centred(outlines)
         starts = [starting_state(outline, nodes) for outline in outlines]
-        self._series = [SpectralBody(flow, form, state) for form, state, _ in starts]
+        self._series = [SpectralIntegrator(flow, form, state) for form, state, _ in starts]
         self._smoothing = [moved for _, _, moved in starts]
-        super().__init__(self._series, origins, flow, tolerance, step)
+        super().__init__(self._series, flow, tolerance, step)
 
     def _measure(self, index: int) -> Curve:
         return measure_fourier(self._series[index].curve.points + self._origins[index])

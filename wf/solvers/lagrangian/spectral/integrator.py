@@ -19,7 +19,7 @@ _REAL_FALL = 1e-14
 _ROUND_OFF_RISE = 1e-12
 
 
-class SpectralBody:
+class SpectralIntegrator:
     def __init__(self, flow: Flow, form: AngleForm, state: Complexes) -> None:
         self._flow, self._form = flow, form
         self._stepper = AngleStepper(flow, form.nodes, form.turning)
