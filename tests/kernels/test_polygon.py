@@ -53,11 +53,11 @@ def test_a_long_step_agrees_with_a_dense_solve(n):
     k, ahead = angles / q, np.roll(np.eye(n), 1, axis=1) - np.eye(n)
     slopes, cos = ahead @ k / edges, np.diag(np.cos(angles / 2))
     turn = plain.normal_gradient(lambda p: plain.edges_and_angles(p)[1], points)
-    taut = pull - 2.5 * ((k + np.roll(k, -1)) / 2) ** 2
-    spring = k**2 * np.maximum(1.5 * k**2 - pull, 0)
-    spring += 4 * k * (slopes - np.roll(slopes, 1)) / q + 3 * slopes * np.roll(slopes, 1)
-    matrix = np.diag(q * (1 / tau + spring)) + turn.T @ np.diag(1 / q) @ turn
-    matrix += cos @ ahead.T @ np.diag(taut / edges) @ ahead @ cos
+    tension = pull - 2.5 * ((k + np.roll(k, -1)) / 2) ** 2
+    reaction = k**2 * np.maximum(1.5 * k**2 - pull, 0)
+    reaction += 4 * k * (slopes - np.roll(slopes, 1)) / q + 3 * slopes * np.roll(slopes, 1)
+    matrix = np.diag(q * (1 / tau + reaction)) + turn.T @ np.diag(1 / q) @ turn
+    matrix += cos @ ahead.T @ np.diag(tension / edges) @ ahead @ cos
     force = -plain.normal_gradient(lambda p: plain.energy(p) + pull * plain.length(p), points)
     expected = np.linalg.solve(matrix, force) / tau
     speeds = normal_speeds(points, Flow(bending=1, tension=pull), tau)

@@ -117,7 +117,7 @@ cdef double trim_fill(Sweep* sweep) noexcept nogil:
     return size
 
 
-cdef bint close_ring(
+cdef bint solve_last_two(
     const double[:, ::1] bands, const double[:, ::1] sides, double[:, ::1] x,
     const Sweep* sweep, Py_ssize_t n, int count, Py_ssize_t filled,
 ) noexcept nogil:
@@ -214,12 +214,12 @@ cdef inline inlined_double solve_unpivoted(
         if not growth + fill < GROWTH_LIMIT:
             return 1
         begin = end
-    if not close_ring(bands, sides, x, &sweep, n, count, filled):
+    if not solve_last_two(bands, sides, x, &sweep, n, count, filled):
         return 1
     return substitute_back(x, work, n, count, filled)
 
 
-cdef bint solve_ring(
+cdef bint solve_cyclic(
     const double[:, ::1] bands, const double[:, ::1] sides, double[:, ::1] x,
     double[:, ::1] work, Py_ssize_t n, int count,
 ) noexcept nogil:
@@ -243,7 +243,7 @@ def solve(const double[:, ::1] bands, const double[:, ::1] sides):
     cdef bint solved = True
     with nogil:
         while solved and k < count:
-            solved = solve_ring(bands, sides[k:], x[k:], work, n, min(count - k, MAX_SIDES))
+            solved = solve_cyclic(bands, sides[k:], x[k:], work, n, min(count - k, MAX_SIDES))
             k += MAX_SIDES
     if not solved:
         raise np.linalg.LinAlgError("the cyclic system is singular, or not finite")

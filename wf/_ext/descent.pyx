@@ -1,4 +1,17 @@
-"""A polygon that takes only steps which lower its objective and keep its turning number."""
+"""A polygon that takes only steps which lower its objective, and keep its turning number.
+
+The objective depends a little on where the nodes sit: relatively, by about φ²(σ − 1), with φ the
+sharpest turning angle and σ the spread of the edge weights (1 on an ideal mesh). Remeshing may
+raise it by that much. So, after a step that lowers it by the fraction f:
+
+1. Remesh if σ has passed its limit. Remesh too if f < φ²(σ − 1), the last moment at which a step
+   can make up for it, unless the step is shorter than the mean edge's time scale: such a step
+   lowers little for that reason alone, and to remesh after each would wear the curve down.
+2. Keep the new mesh if its objective is below that before the step.
+3. If it is not, and f per time scale of the curve is of the order of φ⁴, then only the nodes are
+   sliding. The curve is at rest, and the step is dropped.
+4. Otherwise keep the step on the old mesh.
+"""
 
 import numpy as np
 
@@ -9,18 +22,21 @@ from wf._ext.polygon cimport Measures, measure_into
 from wf._ext.polygon_step cimport PolygonStepper
 from wf._ext.remesh cimport resample, weigh_edges
 
-cdef double SPREAD_LIMIT = 1.3  # of the edge weights, past which the nodes are placed anew
-cdef double SPREAD_BACKOFF = 1.1
-cdef double SHARP_ANGLE = 0.8  # radians at one node
-cdef double SPURIOUS_RATE = 10  # relative fall per natural time, in units of φ⁴
-cdef double MOST_SPURIOUS_RATE = 1e-2
-cdef double LEAST_EDGE_KEPT = 0.25
+cdef double SPREAD_LIMIT = 1.3  # the longest edge then errs 1.3² times as much as an ideal one
+cdef double SPREAD_BACKOFF = 1.1  # a third of the way, before a failed remeshing is tried again
+cdef double SHARP_ANGLE = 0.8  # radians at one node, where φ/q is 3% off a circle's curvature
+# Rule 3. At rest, a vesicle's nodes slide at a rate of a few φ⁴. The cap keeps a corner, whose φ
+# is of order 1, from passing for rest.
+cdef double SLIDING_RATE = 10, MOST_SLIDING_RATE = 1e-2
+cdef double LEAST_EDGE_KEPT = 0.25  # of its length, in a step: with less, its normals cross soon
 cdef double PROJECTION_TIME = 0.01  # in the time of a typical bend: short enough that H is positive
+# A new mesh may be smoothed for up to the shortest edge's time scale, in five steps that each
+# quadruple. It holds no information on that scale.
 cdef int SMOOTHING_STEPS = 5
-cdef double SMOOTHING_START = 1. / 256  # in units of the time that the shortest edge takes
-# Relative changes of the objective: a fall that is surely real, and a rise that may be round-off.
-cdef double REAL_FALL = 1e-14
-cdef double ROUND_OFF_RISE = 1e-12
+cdef double SMOOTHING_START = 1. / 256
+# Relative changes of the objective, against a unit round-off of 1e-16: a fall that is surely
+# real, and a rise that the sums over a long curve may produce.
+cdef double REAL_FALL = 1e-14, ROUND_OFF_RISE = 1e-12
 
 
 cdef class Descent:
@@ -97,7 +113,9 @@ cdef class Descent:
     cdef double propose(self, double tau) noexcept nogil:
         cdef double error = self.stepper.step(self.current, self.n, tau, self.trial)
         self.tau = tau
-        if error == INFINITY or self.folds() or not self.settle(self.trial, &self.proposed):
+        if error == INFINITY or self.folds():
+            return INFINITY
+        if not self.restore_constraints(self.trial, &self.proposed):
             return INFINITY
         self.moves = self.change(self.proposed) < -REAL_FALL
         if not self.moves and not self.change(self.proposed) <= self.noise():
@@ -122,59 +140,49 @@ cdef class Descent:
         return False
 
     cdef void take(self) noexcept nogil:
-        # The discrete objective depends a little on where the nodes sit, by about φ² times their
-        # spread, and the flow exploits that. New nodes cost that gain back, so they are placed
-        # while one step's fall can still pay for them.
         cdef double spread = weigh_edges(
             self.trial, self.n, self.curvature, self.proposed, self.sizes, self.weights
         )
-        cdef double fall = -self.change(self.proposed), accuracy = self.proposed.sharpest ** 2, rate
+        cdef double fall = -self.change(self.proposed), square = self.proposed.sharpest ** 2
+        cdef bint long_step = self.tau >= self.time_scale(self.now.length / self.n)
         self.spread_limit = min(self.spread_limit, SPREAD_LIMIT * spread)
-        cdef bint urgent = spread > self.spread_limit
-        # A short step falls little for that reason alone. New nodes after each would wear the
-        # curve down faster than the flow does.
-        cdef bint lasting = self.tau >= self.power(self.now.length / self.n)
-        if urgent or (lasting and fall < accuracy * (spread - 1)):
-            if self.remesh(SMOOTHING_STEPS if urgent else 0):
+        cdef bint uneven = spread > self.spread_limit
+        if uneven or (long_step and fall < square * (spread - 1)):
+            if self.remesh(SMOOTHING_STEPS if uneven else 0):
                 self.spread_limit = SPREAD_LIMIT
-                if not lasting:
-                    # Nor is it any use to try again for evenness that these nodes did not reach.
+                if not long_step:  # count from the spread that this mesh could reach
                     self.spread_limit *= weigh_edges(
                         self.current, self.n, self.curvature, self.now, self.sizes, self.weights
                     )
                 return
-            # A fall that is slow and is all due to the nodes is no motion of the curve. To follow
-            # it would spin or shift an equilibrium, and wear out its mesh.
-            rate = fall * self.power(self.now.size) / self.tau
-            if rate < min(SPURIOUS_RATE * accuracy ** 2, MOST_SPURIOUS_RATE):
+            if fall * self.time_scale(self.now.size) / self.tau < min(
+                SLIDING_RATE * square ** 2, MOST_SLIDING_RATE
+            ):
                 self.moves = False
                 return
-            if urgent:
+            if uneven:
                 self.spread_limit = spread * SPREAD_BACKOFF
         self.adopt(self.trial, self.proposed)
 
     cdef bint remesh(self, int smoothing_steps) noexcept nogil:
-        """Adopt the proposed curve with new nodes, if these too end below the present objective.
-
-        To get there it may be smoothed on the scale of one edge, where it holds no information.
-        """
+        """Adopt the proposed curve with new nodes, if these too lower the present objective."""
         cdef Measures measures
         cdef double tau = 0
         resample(self.trial, self.n, self.curvature, self.weights, self.spare)
-        while self.settle(self.spare, &measures):
+        while self.restore_constraints(self.spare, &measures):
             if self.change(measures) < -REAL_FALL:
                 self.adopt(self.spare, measures)
                 return True
-            tau = 4 * tau if tau else SMOOTHING_START * self.power(self.shortest_edge(self.spare))
+            tau = 4 * tau or SMOOTHING_START * self.time_scale(self.shortest_edge(self.spare))
             if smoothing_steps == 0 or not self.stepper.euler(self.spare, self.n, tau, self.spare):
                 break
             smoothing_steps -= 1
         return False
 
-    cdef bint settle(self, double[:, ::1] points, Measures* measures) noexcept nogil:
+    cdef bint restore_constraints(self, double[:, ::1] points, Measures* measures) noexcept nogil:
         """Restore the constraints and measure; false if that fails or the turning number moved."""
         cdef double radius = sqrt(self.now.length / (2 * self.now.energy))
-        cdef double tau = min(self.tau, PROJECTION_TIME * self.power(radius))
+        cdef double tau = min(self.tau, PROJECTION_TIME * self.time_scale(radius))
         if not self.stepper.project(points, self.n, tau, self.length, self.area):
             return False
         measures[0] = measure_into(points, self.n, self.curvature)
@@ -198,7 +206,7 @@ cdef class Descent:
         # Rounding the nodes disturbs each curvature by about ε·n² of its size.
         return ROUND_OFF_RISE + (DBL_EPSILON * self.n * self.n) ** 2
 
-    cdef double power(self, double length) noexcept nogil:
+    cdef double time_scale(self, double length) noexcept nogil:
         """The time that the flow takes to act over this length."""
         length *= length
         return length * length if self.stepper.law.bending or self.stepper.law.diffusion else length

@@ -10,7 +10,7 @@ import numpy as np
 
 from libc.math cimport exp, fabs
 
-from wf._ext.cyclic cimport WORK_ROWS, solve_ring
+from wf._ext.cyclic cimport WORK_ROWS, solve_cyclic
 
 cdef extern from "dispatch.h":
     ctypedef void cloned_void "wf_cloned_void"
@@ -180,10 +180,10 @@ cdef class PaperStepper:
         move_lengths(self.w, n, tau, self.redistribute, self.omega)
         invert_lengths(self.w, n)
         curvature_system(self.w, n, 1 / tau, self.bands, self.sides)
-        if not solve_ring(self.bands, self.sides, self.solution, self.work, n, 1):
+        if not solve_cyclic(self.bands, self.sides, self.solution, self.work, n, 1):
             return False
         for i in range(n):
             self.w[K, i + PAD] = self.solution[0, i]
         wrap(self.w, K, n)
         position_system(self.w, n, 1 / tau, x, self.bands, self.sides)
-        return solve_ring(self.bands, self.sides, x, self.work, n, 2)
+        return solve_cyclic(self.bands, self.sides, x, self.work, n, 2)

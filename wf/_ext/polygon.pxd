@@ -1,4 +1,4 @@
-# A polygon is surveyed a tile at a time, so that what is derived from it stays in the cache.
+# A polygon is measured a tile at a time, so that what is derived from it stays in the cache.
 cdef enum:
     TILE = 128
     HALO = 3
@@ -33,7 +33,7 @@ cdef struct Measures:
 
 
 # In both, the polygon is the first n rows of `points`.
-cdef void survey(
+cdef void load_tile(
     const double[:, ::1] points, Py_ssize_t n, Py_ssize_t start, Tile* tile
 ) noexcept nogil
 

@@ -48,7 +48,7 @@ cdef cloned_void derive(Tile* tile) noexcept nogil:
         tile.curvature[j + 1] = tile.angle[j + 1] * tile.per_dual[j + 1]
 
 
-cdef void survey(
+cdef void load_tile(
     const double[:, ::1] points, Py_ssize_t n, Py_ssize_t start, Tile* tile
 ) noexcept nogil:
     cdef Py_ssize_t behind, ahead
@@ -74,7 +74,7 @@ cdef Measures measure_into(
     cdef int j
     for part in range((n + TILE - 1) // TILE):
         start = part * TILE
-        survey(points, n, start, &tile)
+        load_tile(points, n, start, &tile)
         energy = length = area = 0  # summed by tile, which keeps round-off low on long curves
         for j in range(HALO, HALO + tile.size):
             curvature[start + j - HALO] = tile.curvature[j]

@@ -7,3 +7,6 @@ class PolygonStepper:
     def stepped(
         self, points: NDArray[np.float64], tau: float, extrapolate: bool = True
     ) -> tuple[NDArray[np.float64], float]: ...
+    def projected(
+        self, points: NDArray[np.float64], tau: float, length: float, area: float
+    ) -> NDArray[np.float64] | None: ...

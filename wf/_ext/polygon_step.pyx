@@ -14,15 +14,15 @@ import numpy as np
 
 from libc.math cimport INFINITY, M_PI, fabs, sqrt
 
-from wf._ext.cyclic cimport WORK_ROWS, solve_ring
-from wf._ext.polygon cimport HALO, SPAN, TILE, Tile, survey
+from wf._ext.cyclic cimport WORK_ROWS, solve_cyclic
+from wf._ext.polygon cimport HALO, SPAN, TILE, Tile, load_tile
 
 cdef extern from "dispatch.h":
     ctypedef void cloned_void "wf_cloned_void"
 
-cdef double LEAST_COS = 0.5  # keeps the diffusion law finite at a cusp
-cdef int NEWTON_LIMIT = 12
-cdef double PROJECTION_TOLERANCE = 1e-14
+cdef double LEAST_COS = 0.5  # keeps the diffusion law finite at turns beyond 120°
+cdef int NEWTON_LIMIT = 12  # it converges quadratically, in two or three iterations, or not at all
+cdef double PROJECTION_TOLERANCE = 1e-14  # relative: just above the round-off of the sums
 
 
 cdef inline void store(
@@ -43,8 +43,8 @@ cdef cloned_void assemble(
     cdef double gain[SPAN]  # the factor of D(curvature) in the force
     cdef double mobility[SPAN]
     cdef double potential[SPAN]
-    cdef double taut[SPAN]  # the tension of an edge
-    cdef double behind, ahead, k, before, here, after, left, right, tension, spring
+    cdef double edge_tension[SPAN]
+    cdef double behind, ahead, k, before, here, after, left, right, tension, reaction
     cdef int j, d, begin = HALO, end = HALO + tile.size
     for j in range(begin - 1, end + 1):
         weight[j] = tile.per_dual[j]
@@ -67,25 +67,25 @@ cdef cloned_void assemble(
                 (potential[j + 1] - potential[j]) * tile.per_edge[j]
                 - (potential[j] - potential[j - 1]) * tile.per_edge[j - 1]
             )
-    # H·δ = δ_ssss − (taut·δ_s)_s + spring·δ. For Willmore flow this is the whole linearisation,
-    # with taut = −5k²/2 and spring = 3k⁴/2 + 4k·k_ss + 3k_s², which halves the steps needed.
+    # H·δ = δ_ssss − (tension·δ_s)_s + reaction·δ. For Willmore flow this is the whole
+    # linearisation, with tension = −5k²/2 and reaction = 3k⁴/2 + 4k·k_ss + 3k_s².
     for j in range(begin - 1, end):
         k = 0.5 * (tile.curvature[j] + tile.curvature[j + 1])
-        taut[j] = law.pull - (2.5 * law.bending + law.diffusion) * k * k
+        edge_tension[j] = law.pull - (2.5 * law.bending + law.diffusion) * k * k
     for j in range(begin, end):
         behind, ahead, k = tile.per_edge[j - 1], tile.per_edge[j], tile.curvature[j]
         before, after = (k - tile.curvature[j - 1]) * behind, (tile.curvature[j + 1] - k) * ahead
-        spring = k * k * max(1.5 * law.bending * k * k - law.pull, 0.0) + law.bending * (
+        reaction = k * k * max(1.5 * law.bending * k * k - law.pull, 0.0) + law.bending * (
             4 * k * (after - before) * tile.per_dual[j] + 3 * before * after
         )
         before = gain[j] * weight[j - 1] * behind
         here = gain[j] * weight[j] * (behind + ahead)
         after = gain[j] * weight[j + 1] * ahead
-        left = (here + tile.cos[j] * taut[j - 1]) * behind
-        right = (here + tile.cos[j] * taut[j]) * ahead
+        left = (here + tile.cos[j] * edge_tension[j - 1]) * behind
+        right = (here + tile.cos[j] * edge_tension[j]) * ahead
         bands[0][j] = tile.cos[j - 2] * before * tile.per_edge[j - 2]
         bands[1][j] = -tile.cos[j - 1] * (before * (tile.per_edge[j - 2] + behind) + left)
-        bands[2][j] = tile.dual[j] * spring + tile.cos[j] * (
+        bands[2][j] = tile.dual[j] * reaction + tile.cos[j] * (
             before * behind + left + right + after * ahead
         )
         bands[3][j] = -tile.cos[j + 1] * (after * (tile.per_edge[j + 1] + ahead) + right)
@@ -177,7 +177,7 @@ cdef class PolygonStepper:
         self.rate = 0
         for part in range((n + TILE - 1) // TILE):
             start = part * TILE
-            survey(points, n, start, &tile)
+            load_tile(points, n, start, &tile)
             assemble(&tile, law, self.bands, self.sides, start)
             store(tile.normal_x, tile.size, self.normals, 0, start)
             store(tile.normal_y, tile.size, self.normals, 1, start)
@@ -196,7 +196,9 @@ cdef class PolygonStepper:
         for i in range(n):
             self.bands[2, i] += more * self.duals[i]
         self.rate = 1 / tau
-        return solve_ring(self.bands, self.sides, self.solutions, self.work, n, self.sides.shape[0])
+        return solve_cyclic(
+            self.bands, self.sides, self.solutions, self.work, n, self.sides.shape[0]
+        )
 
     cdef bint move(
         self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
@@ -308,3 +310,10 @@ cdef class PolygonStepper:
         if extrapolate:
             return moved, self.step(points, n, tau, moved)
         return moved, 0.0 if self.euler(points, n, tau, moved) else INFINITY
+
+    def projected(self, const double[:, ::1] points, double tau, double length, double area):
+        """Return the polygon with its constraints restored, or None if that fails."""
+        result = np.array(points)
+        if not 5 <= len(result) <= self.capacity or points.shape[1] != 2:
+            raise ValueError("points must be (n, 2), with 5 <= n <= capacity")
+        return result if self.project(result, len(result), tau, length, area) else None

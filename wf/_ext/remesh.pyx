@@ -11,8 +11,10 @@ from libc.math cimport INFINITY, M_PI, hypot, sqrt
 
 from wf._ext.polygon cimport measure_into
 
-cdef double GRADING = 0.5  # growth of the feature size per unit of arc length
-cdef double FLOOR = 0.25  # of the feature size, in mean edges
+# The feature size's growth per unit of arc length. An edge is about a twentieth of that size, so
+# neighbouring edges differ by a few per cent.
+cdef double GRADING = 0.5
+cdef double FLOOR = 0.25  # in mean edges: a corner then draws about 2·ln(n) feature sizes' nodes
 
 
 cdef double weigh_edges(

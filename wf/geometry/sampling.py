@@ -15,10 +15,10 @@ from wf.geometry.repair import simplified
 Weigh = Callable[[Points], Floats]
 
 _STRAIGHT = 1e-9  # a vertex that turns less than this is only a point on an edge
-_CORNER = 0.35  # radians
-_GRADING_PASSES = 4
-_NODES_PER_CORNER = 8  # and for each right angle of gentle turning
-_PLAIN_TURNING = 40.0  # radians, either way: a smooth curve that turns no more is not rough
+_CORNER = 0.35  # radians, or 20°: under half of the 45° by which a traced pixel outline turns
+_GRADING_PASSES = 4  # each refines a corner about fivefold, and edges there end near 1/n²
+_NODES_PER_CORNER = 8  # and for each right angle of gentle turning: 11° a node
+_PLAIN_TURNING = 40.0  # radians, either way: 400 nodes follow that at 0.1 a node
 _RIPPLE_POINTS = 6400  # ripples are sought at this many, or rounded coordinates would pass for them
 
 

@@ -10,10 +10,11 @@ from wf.geometry.fourier import Complexes, as_complex, as_points, measure_fourie
 from wf.solvers.flows.law import Flow
 from wf.solvers.lagrangian.spectral.angle_form import ANGLE, CENTROID, LENGTH, AngleForm
 
-_NEWTON_LIMIT = 12
-_PROJECTION_TOLERANCE = 1e-14
-_COARSE_TAIL = 1e-4  # radians in the highest modes: worth a warning,
-_LOST_TAIL = 2e-2  # and no longer a curve
+_NEWTON_LIMIT = 12  # it converges quadratically, in two or three iterations, or not at all
+_PROJECTION_TOLERANCE = 1e-14  # relative: just above the round-off of the sums
+# Radians in the highest modes. The energy errs by about their square: 1e-8, the accuracy for which
+# the scheme is chosen, and 4e-4, which is worse than `adaptive`.
+_COARSE_TAIL, _LOST_TAIL = 1e-4, 2e-2
 # Relative changes of the objective: a fall that is surely real, and a rise that may be round-off.
 _REAL_FALL = 1e-14
 _ROUND_OFF_RISE = 1e-12

@@ -16,9 +16,10 @@ from wf.geometry.fourier import (
 from wf.geometry.outline import Outline
 from wf.solvers.lagrangian.spectral.angle_form import ANGLE, LENGTH, AngleForm
 
+# The cubic through θ's samples errs by (2π/samples a wave)⁴/384: 4e-6 of the shortest wave.
 _OVERSAMPLING = 16
-_LEAST_SAMPLES = 8192
-_LARGEST_TAIL = 1e-2  # radians
+_LEAST_SAMPLES = 8192  # as many as a named shape's outline has
+_LARGEST_TAIL = 1e-2  # radians: half of that at which a run stops
 _LARGEST_MISMATCH = 1e-4  # between the energy of θ and that of the points, relative
 
 
