@@ -28,7 +28,7 @@ _RESTING_STEP = 1e-4  # of it: the time in which a ripple as long as the curve's
 _VANISHED = 1e-9  # of the first one: the error that this puts in the time of vanishing
 _MOST_IDLE = 300  # steps without motion; steps that grew would have spanned 200 decades
 # Landing on a synchronisation time costs a curve half a step on average, so they lie this many
-# mean steps apart. On 65 cell outlines the landings then add about 5% to the steps.
+# mean steps apart. As steps grow on the way, the landings then add about a tenth to them.
 _STEPS_BETWEEN = 16
 # A curve may lag by this much of its own step, rather than take one that is lost in round-off.
 # It never lags at a frame.
@@ -81,21 +81,20 @@ class Phase(IntEnum):
 
 
 class Clock:
-    """How far one curve has come."""
+    """The time and the step of one curve, or of several that must step together."""
 
-    def __init__(self, integrator: Integrator, controller: StepController) -> None:
-        self.integrator, self.controller = integrator, controller
-        self.first_size = integrator.size
-        self.time, self.idle = 0.0, 0
-        self.phase = Phase.RESTING if integrator.rigid else Phase.MOVING
+    def __init__(self, members: list[int], controller: StepController) -> None:
+        self.members, self.controller = members, controller
+        self.time = 0.0
+        self.idle = 0  # steps since a member last moved
+        self.stalled_by = members[0]  # the member with the largest error in the last attempt
 
-    def state(self) -> tuple[list[float], Floats]:
-        return [self.time, self.phase, self.idle, *self.controller.state()], self.integrator.state()
+    def state(self) -> list[float]:
+        return [self.time, self.idle, *self.controller.state()]
 
-    def restore(self, counters: Sequence[float], values: Floats) -> None:
-        self.time, self.phase, self.idle = counters[0], Phase(int(counters[1])), int(counters[2])
-        self.controller.restore(counters[3:])
-        self.integrator.restore(values)
+    def restore(self, state: Sequence[float]) -> None:
+        self.time, self.idle = state[0], int(state[1])
+        self.controller.restore(state[2:])
 
 
 class MultirateSolver:
@@ -112,13 +111,17 @@ class MultirateSolver:
         self.on_step: Callable[[int, float, Curve], None] | None = None
         # If set, the places of the only curves that step. The next full advance brings up the rest.
         self.focus: Collection[int] | None = None
-        self._flow, self._order = flow, flow.order
+        self._integrators, self._flow, self._order = integrators, flow, flow.order
         self._tolerance, self._fixed_step = tolerance, step
         self._warnings = WarningLog(["resolution", "start"])
-        self._clocks = [
-            Clock(integrator, self._controller(index, integrator))
-            for index, integrator in enumerate(integrators)
-        ]
+        self._first_sizes = [each.size for each in integrators]
+        self._phases = [Phase.RESTING if each.rigid else Phase.MOVING for each in integrators]
+        self._ends = [0.0] * len(integrators)  # when each vanished
+        self._clocks = []
+        for index in range(len(integrators)):
+            radius = 1 / float(np.abs(self._measure(index).curvature).max())
+            first = tolerance ** (1 / self.error_order) * radius**self._order
+            self._clocks.append(self._clock([index], first))
 
     def _measure(self, index: int) -> Curve:
         raise NotImplementedError
@@ -131,115 +134,140 @@ class MultirateSolver:
         """What to tell the user, if this curve should be resolved by now and is not."""
         raise NotImplementedError
 
-    def _controller(self, index: int, integrator: Integrator) -> StepController:
-        radius = 1 / float(np.abs(self._measure(index).curvature).max())
-        return StepController(
-            self._fixed_step or self._tolerance ** (1 / self.error_order) * radius**self._order,
+    def _clock(self, members: list[int], proposed: float) -> Clock:
+        controller = StepController(
+            self._fixed_step or proposed,
             self.error_order,
             fixed=bool(self._fixed_step),
-            time_scale=integrator.size**self._order,
+            time_scale=min(self._first_sizes[index] for index in members) ** self._order,
         )
+        return Clock(members, controller)
 
     def curves(self) -> list[Curve]:
         return [self._measure(index) for index in self._present()]
 
     def _present(self) -> list[int]:
-        return [i for i, clock in enumerate(self._clocks) if clock.phase != Phase.VANISHED]
+        return [index for index, phase in enumerate(self._phases) if phase != Phase.VANISHED]
+
+    def _moving(self, clock: Clock) -> list[int]:
+        return [index for index in clock.members if self._phases[index] == Phase.MOVING]
 
     def advance(self, until: float) -> Advance:
-        clocks, events = self._clocks, []
-        if not self.steps:
-            for index in range(len(clocks)):
-                events += self._warnings.once("start", 0.0, self._starting_warning(index))
-        moving = [i for i, c in enumerate(clocks) if c.phase == Phase.MOVING and c.time < until]
+        present, events = self._present(), []
+        for index in () if self.steps else present:
+            events += self._warnings.once("start", 0.0, self._starting_warning(index))
+        clocks = [clock for clock in self._clocks if clock.time < until and self._moving(clock)]
         if self.focus is not None:
-            moving = [i for p, i in enumerate(self._present()) if p in self.focus and i in moving]
-        reached, steps, stalled = self._synchronise(moving, until)
-        for index in moving:
-            if clocks[index].phase == Phase.VANISHED:
+            chosen = {present[place] for place in self.focus if place < len(present)}
+            clocks = [clock for clock in clocks if chosen.intersection(clock.members)]
+        reached, steps, stalled = self._synchronise(clocks, until)
+        ended = None
+        for index in present:
+            if self._phases[index] == Phase.VANISHED:
                 message = f"curve {index} shrank to a point"
-                events.append(Event("vanish", clocks[index].time, message))
-        if ended := "vanished" if events and not self._present() else None:
-            reached = max(clock.time for clock in clocks)
-        dt, self.time = (reached - self.time) / max(steps, 1), reached
-        self.steps += steps
-        if stalled is not None:
-            events.append(self._cusp(stalled))
-            ended = "cusp"
-        for index in () if ended or self._warnings.given("resolution") else moving:
-            if clocks[index].phase != Phase.VANISHED and clocks[index].integrator.unresolved:
+                events.append(Event("vanish", self._ends[index], message))
+                if not self._present():
+                    ended, reached = "vanished", max(self._ends)
+            elif self._integrators[index].unresolved and not self._warnings.given("resolution"):
                 events += self._warnings.once(
                     "resolution", reached, self._resolution_warning(index)
                 )
+        dt, self.time = (reached - self.time) / max(steps, 1), reached
+        self.steps += steps
+        if stalled:
+            events.append(self._cusp(stalled.stalled_by))
+            ended = "cusp"
         return Advance(dt, tuple(sorted(events, key=lambda event: event.time)), ended)
 
-    def _synchronise(self, moving: list[int], until: float) -> tuple[float, int, int | None]:
-        """Bring the curves to one later time.
+    def _synchronise(self, clocks: list[Clock], until: float) -> tuple[float, int, Clock | None]:
+        """Bring the clocks to one later time.
 
-        Returns it, the most steps that a curve took, and the curve that could not go on, if any.
+        Returns it, the most steps that one took, and the clock that could not go on, if any.
         """
-        clocks = self._clocks
-        if not moving:
+        if not clocks:
             return until, 1, None
-        if len(moving) == 1:
-            clock = clocks[moving[0]]
-            while self._step(clock, until):  # more than once only if it has lagged
-                if self.time < clock.time or clock.time == until or clock.phase != Phase.MOVING:
+        if len(clocks) == 1:
+            while self._step(clock := clocks[0], until):  # more than once only if it has lagged
+                if self.time < clock.time or clock.time == until or not self._moving(clock):
                     return max(clock.time, self.time), 1, None
-            return self.time, 0, moving[0]
+            return self.time, 0, clock
 
-        mean_step = len(moving) / sum(1 / clocks[index].controller.proposed for index in moving)
+        mean_step = len(clocks) / sum(1 / clock.controller.proposed for clock in clocks)
         span = fit_step(self._fixed_step or _STEPS_BETWEEN * mean_step, until - self.time)
         goal, stalled = time_after(self.time, span, until), None
-        steps, before = dict.fromkeys(moving, 0), {}
+        steps = [0] * len(clocks)
+        undo: dict[int, Callable[[], None]] = {}
         places = {index: place for place, index in enumerate(self._present())}
-        budget = 4 * _STEPS_BETWEEN * len(moving)  # for when steps shrink instead of growing
-        queue = sorted((clocks[index].time, index) for index in moving)
+        budget = 4 * _STEPS_BETWEEN * len(clocks)  # for when steps shrink instead of growing
+        queue = sorted((clock.time, number) for number, clock in enumerate(clocks))
         while queue:
-            clock = clocks[index := heapq.heappop(queue)[1]]
-            lag = 0.0 if goal == until or stalled is not None else _LAG * clock.controller.proposed
-            if goal - clock.time <= lag or clock.phase != Phase.MOVING or index == stalled:
+            clock = clocks[number := heapq.heappop(queue)[1]]
+            lag = 0.0 if goal == until or stalled else _LAG * clock.controller.proposed
+            if goal - clock.time <= lag or clock is stalled or not self._moving(clock):
                 continue
-            before[index], budget = clock.state(), budget - 1
+            undo[number], budget = self._snapshot(clock), budget - 1
             if self._step(clock, goal):
-                steps[index] += 1
-                heapq.heappush(queue, (clock.time, index))
+                steps[number] += 1
+                heapq.heappush(queue, (clock.time, number))
                 if self.on_step:
-                    self.on_step(places[index], clock.time, self._measure(index))
+                    for index in self._moving(clock):
+                        self.on_step(places[index], clock.time, self._measure(index))
                 if budget >= 0 or not self.time < clock.time < goal:
                     continue
             else:
-                stalled = index
-            # The curves that are ahead take their last step again, to meet this one.
+                stalled = clock
+            # The clocks that are ahead take their last step again, to meet this one.
             goal = max(clock.time, self.time)
-            for other in before:
+            for other in undo:
                 if clocks[other].time > goal:
-                    clocks[other].restore(*before[other])
+                    undo[other]()
                     steps[other] -= 1
-            queue = sorted((clocks[other].time, other) for other in moving)
-        return goal, max(*steps.values(), int(goal > self.time)), stalled
+            queue = sorted((clock.time, number) for number, clock in enumerate(clocks))
+        return goal, max(*steps, int(goal > self.time)), stalled
+
+    def _snapshot(self, clock: Clock) -> Callable[[], None]:
+        """A function that puts the clock and its curves back as they are now."""
+        counters = clock.state()
+        saved = [(i, self._phases[i], self._integrators[i].state()) for i in clock.members]
+
+        def undo() -> None:
+            clock.restore(counters)
+            for index, phase, values in saved:
+                self._phases[index] = phase
+                self._integrators[index].restore(values)
+
+        return undo
 
     def _step(self, clock: Clock, goal: float) -> bool:
-        """One step of one curve; false if it can make no progress."""
-        integrator, proposed = clock.integrator, clock.controller.proposed
+        """One step of one clock; false if it can make no progress."""
+        moving, proposed = self._moving(clock), clock.controller.proposed
         # A fixed step is taken whatever its error, unless it breaks down.
         allowed = 1e300 if self._fixed_step else self._tolerance
+
+        def attempt(tau: float) -> float:
+            error, clock.stalled_by = max([(self._integrators[i].attempt(tau), i) for i in moving])
+            return error / allowed
+
         try:
-            tau = clock.controller.step(lambda t: integrator.attempt(t) / allowed, clock.time, goal)
+            tau = clock.controller.step(attempt, clock.time, goal)
         except StalledError:
             return False
-        integrator.accept()
         clock.time = time_after(clock.time, tau, goal)
-        if integrator.moves:
-            clock.idle = 0
-        elif tau >= _RESTING_STEP * integrator.size**self._order:
-            clock.phase = Phase.RESTING
-        elif not self._fixed_step and (tau == proposed or clock.controller.proposed < proposed):
-            clock.idle += 1  # unless the step was only cut short to land on the goal
-        # Bending energy grows without bound as a curve shrinks, so only the other flows get there.
-        shrunk = (integrator.size / clock.first_size) ** self._order
-        if not self._flow.bending and shrunk < _VANISHED:
-            clock.phase = Phase.VANISHED
+        # A step that was only cut short to land on the goal is not idle.
+        cut_short = tau != proposed and clock.controller.proposed >= proposed
+        clock.idle += not (self._fixed_step or cut_short)
+        for index in moving:
+            integrator = self._integrators[index]
+            integrator.accept()
+            size = integrator.size
+            if integrator.moves:
+                clock.idle = 0
+            elif tau >= _RESTING_STEP * size**self._order:
+                self._phases[index] = Phase.RESTING
+            # Bending energy grows without bound as a curve shrinks, so only other flows get there.
+            shrunk = (size / self._first_sizes[index]) ** self._order
+            if not self._flow.bending and shrunk < _VANISHED:
+                self._phases[index], self._ends[index] = Phase.VANISHED, clock.time
         return clock.idle <= _MOST_IDLE
 
     def _cusp(self, index: int) -> Event:
@@ -251,7 +279,7 @@ class MultirateSolver:
                 "for you"
             )
         # A cusp is a loop drawn tight, so a simple curve that stalls has failed.
-        tight = not self._flow.bending and self._clocks[index].integrator.unresolved
+        tight = not self._flow.bending and self._integrators[index].unresolved
         if tight and not is_simple(self._measure(index).points):
             message = f"curve {index} forms a cusp, past which the flow is not defined"
             return Event("cusp", self.time, message)
@@ -261,24 +289,39 @@ class MultirateSolver:
         )
 
     def state(self) -> State:
-        counters, values = zip(*[clock.state() for clock in self._clocks], strict=True)
+        values = [integrator.state() for integrator in self._integrators]
+        owners = {i: number for number, clock in enumerate(self._clocks) for i in clock.members}
         return {
             "time": np.array(self.time),
             "steps": np.array(self.steps),
             "warned": self._warnings.state(),
-            "clocks": np.array(counters),
-            "sizes": np.array([len(own) for own in values]),
+            "clocks": np.array([clock.state() for clock in self._clocks]),
+            "curves": np.array(
+                [[owners[i], self._phases[i], len(v)] for i, v in enumerate(values)]
+            ),
             "values": np.concatenate(values),
         }
 
     def restore(self, state: State) -> None:
+        state = state if "clocks" in state else _from_format_1(state)
         self.time, self.steps = float(state["time"]), int(state["steps"])
         self._warnings.restore(state["warned"])
-        if "clocks" in state:
-            counters = state["clocks"].tolist()
-            values = np.split(state["values"].copy(), state["sizes"].cumsum()[:-1])
-        else:  # format 1, in which all curves shared one step
-            counters = [[self.time, phase, 0, float(state["tau"])] for phase in state["phases"]]
-            values = list(state["bodies"].copy())
-        for clock, own, saved in zip(self._clocks, counters, values, strict=True):
-            clock.restore(own, saved)
+        owners, phases, sizes = state["curves"].T
+        self._phases = [Phase(phase) for phase in phases.tolist()]
+        values = np.split(state["values"].copy(), sizes.cumsum()[:-1])
+        for integrator, saved in zip(self._integrators, values, strict=True):
+            integrator.restore(saved)
+        self._clocks = []
+        for number, counters in enumerate(state["clocks"].tolist()):
+            self._clocks.append(self._clock(np.flatnonzero(owners == number).tolist(), 0.0))
+            self._clocks[-1].restore(counters)
+
+
+def _from_format_1(state: State) -> State:
+    """Its curves shared one clock, and go on doing so, so that the run ends as it would have."""
+    return {
+        **state,
+        "clocks": np.array([[state["time"], state["idle"], state["tau"]]]),
+        "curves": np.array([[0, phase, state["bodies"].shape[1]] for phase in state["phases"]]),
+        "values": state["bodies"].ravel(),
+    }
