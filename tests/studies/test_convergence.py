@@ -10,9 +10,9 @@ from wf.solvers.flows.law import Flow
 from wf.studies import convergence
 from wf.studies.convergence import study_case
 from wf.studies.exact import circle_radius, exact_solution
-from wf.studies.ladder import case_ladder
 from wf.studies.paper import study_circle
 from wf.studies.projection import to_splines, to_trace
+from wf.studies.refinement import case_refinement
 from wf.studies.study import Error, Row, norms, with_orders
 
 MOVED = {"rotate": 30, "scale": 2, "center": [5, -3]}
@@ -79,14 +79,14 @@ def test_self_convergence_and_the_spectral_reference_agree():
     ],
 )
 def test_the_time_steps_are_refined_with_the_level(method, table, key, power):
-    ladder = case_ladder(case("circle", 1.0, **{method: table}), {}, method, (), 1.0)
-    assert list(ladder.levels) == [50, 100, 200, 400]
-    assert ladder.times(50) == pytest.approx(np.arange(1, 17) / 16)
-    assert ladder.settings(50)[key] / ladder.settings(100)[key] == pytest.approx(2**power)
+    refinement = case_refinement(case("circle", 1.0, **{method: table}), {}, method, (), 1.0)
+    assert list(refinement.levels) == [50, 100, 200, 400]
+    assert refinement.times(50) == pytest.approx(np.arange(1, 17) / 16)
+    assert refinement.settings(50)[key] / refinement.settings(100)[key] == pytest.approx(2**power)
     if key == "step":
-        assert ladder.settings(400)[key] == pytest.approx(table[key], rel=0.01)
+        assert refinement.settings(400)[key] == pytest.approx(table[key], rel=0.01)
     else:
-        assert ladder.settings(10**6)[key] == 1e-12
+        assert refinement.settings(10**6)[key] == 1e-12
 
 
 def test_no_order_is_given_at_the_floor():

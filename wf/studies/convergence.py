@@ -9,8 +9,8 @@ from wf.errors import InputError, NumericalError
 from wf.geometry.arrays import Floats
 from wf.studies import references
 from wf.studies.exact import Exact, exact_solution
-from wf.studies.ladder import RESOLUTION, Ladder, Trial, attempt, case_ladder
 from wf.studies.levels import Level, caveats, common_span, floor_of
+from wf.studies.refinement import RESOLUTION, Refinement, Trial, attempt, case_refinement
 from wf.studies.study import Study, with_orders
 
 Announce = Callable[[str], None]
@@ -40,17 +40,21 @@ def study_case(
     if solution and end > _LIFE_STUDIED * solution.lifetime:
         end = _LIFE_STUDIED * solution.lifetime
         notes.append(f"A curve vanishes at t = {solution.lifetime:.4g}, so the study ends earlier.")
-    ladder = case_ladder(source, overrides, method, levels, end)
+    refinement = case_refinement(source, overrides, method, levels, end)
     if reference == "auto":
         reference = "exact" if solution else "self"
-    study = climb(ladder, reference, solution, announce)
+    study = run_levels(refinement, reference, solution, announce)
     return study._replace(notes=notes + study.notes)
 
 
-def climb(ladder: Ladder, kind: str, solution: Exact | None, announce: Announce) -> Study:
+def run_levels(
+    refinement: Refinement, kind: str, solution: Exact | None, announce: Announce
+) -> Study:
     """Run every level. One that fails is reported, and the others go on."""
-    case = ladder.case(ladder.levels[0])
-    ladder.case(ladder.levels[-1] * (2 if kind == "self" else 1))  # past a limit, refuse at once
+    case = refinement.case(refinement.levels[0])
+    refinement.case(
+        refinement.levels[-1] * (2 if kind == "self" else 1)
+    )  # past a limit, refuse at once
 
     def run(case: Case, times: Floats) -> Trial:
         method, unit = case.method, RESOLUTION[case.method]
@@ -64,20 +68,20 @@ def climb(ladder: Ladder, kind: str, solution: Exact | None, announce: Announce)
         except InputError as error:
             raise InputError(f"{name}: {error} (in a study, with --levels)") from None
 
-    run_level = functools.cache(lambda n: run(ladder.case(n), ladder.times(n)))
+    run_level = functools.cache(lambda n: run(refinement.case(n), refinement.times(n)))
     if kind == "exact":
         assert solution
-        reference = references.exact(ladder, solution, len(case.outlines))
+        reference = references.exact(refinement, solution, len(case.outlines))
     elif kind == "spectral":
-        reference = references.spectral(ladder, run)
-        reference.target(ladder.levels[0])  # without it there is no study
+        reference = references.spectral(refinement, run)
+        reference.target(refinement.levels[0])  # without it there is no study
     else:
-        reference = references.doubled(ladder, run_level)
+        reference = references.doubled(refinement, run_level)
 
     levels, failures = [], []
-    for n in ladder.levels:
+    for n in refinement.levels:
         try:
-            levels.append(Level(n, ladder.times(n), run_level(n), reference.target(n)))
+            levels.append(Level(n, refinement.times(n), run_level(n), reference.target(n)))
         except NumericalError as error:
             failures.append(str(error))
     if not levels:
@@ -87,14 +91,14 @@ def climb(ladder: Ladder, kind: str, solution: Exact | None, announce: Announce)
     rows, floor = [level.row() for level in levels], floor_of(reference, levels[-1])
     return Study(
         title=case.title,
-        method=ladder.method,
-        scheme=case.scheme(ladder.method),
-        settings=ladder.rule,
+        method=refinement.method,
+        scheme=case.scheme(refinement.method),
+        settings=refinement.rule,
         reference=reference.description,
-        norms=_norms_in_words(ladder.method, levels),
+        norms=_norms_in_words(refinement.method, levels),
         rows=with_orders(rows, floor),
         floor=floor,
-        notes=[*notes, *caveats(ladder, levels, rows, floor, run)],
+        notes=[*notes, *caveats(refinement, levels, rows, floor, run)],
         failures=list(dict.fromkeys(failures)),
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 from wf.errors import NumericalError
 from wf.geometry.arrays import Floats
 from wf.studies import references
-from wf.studies.ladder import Ladder, Trial
+from wf.studies.refinement import Refinement, Trial
 from wf.studies.study import Error, Row, norms
 
 _ROUND_OFF = 1e-13  # of the largest coordinate
@@ -53,7 +53,11 @@ def floor_of(reference: references.Reference, level: Level) -> Error:
 
 
 def caveats(
-    ladder: Ladder, levels: Sequence[Level], rows: Sequence[Row], floor: Error, run: references.Run
+    refinement: Refinement,
+    levels: Sequence[Level],
+    rows: Sequence[Row],
+    floor: Error,
+    run: references.Run,
 ) -> Iterator[str]:
     for n, times, trial, target in levels:
         for time, curves, count in zip(times, trial.curves, target.counts, strict=False):
@@ -74,20 +78,21 @@ def caveats(
             f"The error does not fall at n = {', '.join(stalled)}: either the curve is not yet "
             "resolved, or something other than h limits the accuracy."
         )
-    if _time_error(ladder, levels[-1], run) > rows[-1].linf / 3:
+    if _time_error(refinement, levels[-1], run) > rows[-1].linf / 3:
         yield (
             f"At n = {rows[-1].n} much of the error comes from the time steps, so the order "
-            f"reflects their refinement; lower {ladder.method}.tolerance to see the order in space."
+            f"reflects their refinement; lower {refinement.method}.tolerance to see the order "
+            "in space."
         )
 
 
-def _time_error(ladder: Ladder, level: Level, run: references.Run) -> float:
+def _time_error(refinement: Refinement, level: Level, run: references.Run) -> float:
     """The time steps' part in a level's error, from a run at ten times its tolerance."""
-    tolerance = ladder.settings(level.n).get("tolerance")
+    tolerance = refinement.settings(level.n).get("tolerance")
     if not isinstance(tolerance, float):
         return 0.0
     try:
-        looser = run(ladder.case(level.n, tolerance=min(10 * tolerance, 0.1)), level.times)
+        looser = run(refinement.case(level.n, tolerance=min(10 * tolerance, 0.1)), level.times)
     except NumericalError:
         return math.inf
     # That part grows at least as tolerance^(2/3), so the runs differ by 3.6 times it or more.

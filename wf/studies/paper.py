@@ -9,9 +9,9 @@ import numpy as np
 
 from wf.errors import InputError
 from wf.geometry.arrays import Floats
-from wf.studies.convergence import Announce, climb, study_case
+from wf.studies.convergence import Announce, run_levels, study_case
 from wf.studies.exact import exact_solution
-from wf.studies.ladder import RESOLUTION, Ladder
+from wf.studies.refinement import RESOLUTION, Refinement
 from wf.studies.study import Row, Study
 
 LEVELS = (10, 20, 40, 80)
@@ -73,16 +73,18 @@ def study_circle(
 
     def times(n: int) -> Floats:
         """Every step, or every so many."""
-        case = ladder.case(n)
+        case = refinement.case(n)
         end, step = case.time.end, case.settings(method)["step"]
         stride = step * math.ceil(end / step / _MOST_TIMES - 1e-9)
         return np.append(stride * np.arange(1, math.ceil(end / stride - 1e-9)), end)
 
     rule = "; ".join([*(words for words, _ in rules.values()), *changes])
-    ladder = Ladder(document, overrides, method, levels, settings, functools.cache(times), rule)
-    if not (solution := exact_solution(ladder.case(levels[0]), method)):
+    refinement = Refinement(
+        document, overrides, method, levels, settings, functools.cache(times), rule
+    )
+    if not (solution := exact_solution(refinement.case(levels[0]), method)):
         raise InputError("the paper's studies are of a circle; to study another curve, name a case")
-    study = climb(ladder, "exact", solution, announce)
+    study = run_levels(refinement, "exact", solution, announce)
     same_problem = all(key.startswith(tuple(RESOLUTION)) for key in overrides)
     return study._replace(paper=PUBLISHED[method] if same_problem else ())
 

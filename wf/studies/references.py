@@ -7,8 +7,8 @@ from typing import NamedTuple
 from wf.case import Case, load_case
 from wf.geometry.arrays import Floats, Points
 from wf.studies.exact import Exact
-from wf.studies.ladder import Ladder, Trial
 from wf.studies.projection import Distance, to_splines
+from wf.studies.refinement import Refinement, Trial
 
 Run = Callable[[Case, Floats], Trial]
 
@@ -35,23 +35,23 @@ def computed(trial: Trial) -> Target:
     return Target([to_splines(curves) for curves in trial.curves], counts, trial.cut_short_by)
 
 
-def exact(ladder: Ladder, solution: Exact, curves: int) -> Reference:
+def exact(refinement: Refinement, solution: Exact, curves: int) -> Reference:
     def target(n: int) -> Target:
-        times = ladder.times(n).tolist()
+        times = refinement.times(n).tolist()
         return Target([solution.distance_at(time) for time in times], [curves] * len(times))
 
     return Reference(f"the exact solution, {solution.law}", target)
 
 
-def doubled(ladder: Ladder, run_level: Callable[[int], Trial]) -> Reference:
+def doubled(refinement: Refinement, run_level: Callable[[int], Trial]) -> Reference:
     return Reference(
         "the same scheme at 2n (self-convergence)", lambda n: computed(run_level(2 * n))
     )
 
 
-def spectral(ladder: Ladder, run: Run) -> Reference:
-    if ladder.case(ladder.levels[0]).scheme(ladder.method) == "spectral":
-        nodes = max(_SPECTRAL_NODES, 4 * ladder.levels[-1])
+def spectral(refinement: Refinement, run: Run) -> Reference:
+    if refinement.case(refinement.levels[0]).scheme(refinement.method) == "spectral":
+        nodes = max(_SPECTRAL_NODES, 4 * refinement.levels[-1])
     else:
         nodes = _SPECTRAL_NODES
 
@@ -59,8 +59,10 @@ def spectral(ladder: Ladder, run: Run) -> Reference:
         settings = {"scheme": "spectral", "nodes": nodes, "tolerance": tolerance}
         unset = {"step": None, "redistribution": None}
         keys = {f"lagrangian.{name}": value for name, value in (settings | unset).items()}
-        case = load_case(ladder.source, {**ladder.overrides, "method": "lagrangian", **keys})
-        return run(case, ladder.times(ladder.levels[0]))
+        case = load_case(
+            refinement.source, {**refinement.overrides, "method": "lagrangian", **keys}
+        )
+        return run(case, refinement.times(refinement.levels[0]))
 
     best = functools.cache(lambda: computed(trial(nodes, _SPECTRAL_TOLERANCE)))
     return Reference(

@@ -17,7 +17,7 @@ _TOLERANCE_POWERS = {"lagrangian": 3, "levelset": 2}  # a grid's steps are deare
 _TIGHTEST = 1e-12  # tolerance: much tighter, and round-off would set the step
 
 
-class Ladder(NamedTuple):
+class Refinement(NamedTuple):
     source: str | Mapping[str, Any]
     overrides: Mapping[str, object]
     method: str
@@ -40,13 +40,13 @@ class Trial(NamedTuple):
     cut_short_by: str | None
 
 
-def case_ladder(
+def case_refinement(
     source: str | Mapping[str, Any],
     overrides: Mapping[str, object],
     method: str,
     levels: Sequence[int],
     end: float,
-) -> Ladder:
+) -> Refinement:
     """Refine the step or the tolerance with the grid, so that it sets no floor to the error."""
     case = load_case(source, {**overrides, "method": method})
     given = case.settings(method)
@@ -68,7 +68,7 @@ def case_ladder(
 
     rule = f"{name} = {first:.3g}·({coarsest}/n){'⁰¹²³⁴'[power]}"
     times = np.linspace(0, end, _TIMES + 1)[1:]
-    return Ladder(source, overrides, method, levels, settings, lambda n: times, rule)
+    return Refinement(source, overrides, method, levels, settings, lambda n: times, rule)
 
 
 def attempt(case: Case, times: Floats, until_contact: bool = False) -> Trial:
