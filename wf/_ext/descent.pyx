@@ -200,6 +200,7 @@ cdef class Descent:
         return rise / (
             self.stepper.law.bending * self.now.energy
             + (self.stepper.law.pull + self.stepper.law.diffusion) * self.now.length
+            + fabs(self.stepper.law.pressure * self.now.area)
         )
 
     cdef double noise(self) noexcept nogil:

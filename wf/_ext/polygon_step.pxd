@@ -5,6 +5,7 @@ from wf._ext.polygon cimport Measures
 cdef struct Law:
     double bending, diffusion, pull, spontaneous_curvature
     bint preserve_length, preserve_area
+    double pressure
 
 
 # PolygonStepper(capacity, flow) holds scratch space only, and remembers nothing between calls.

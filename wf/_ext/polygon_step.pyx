@@ -52,7 +52,7 @@ cdef cloned_void assemble(
     for j in range(begin, end):
         before, k, after = tile.curvature[j - 1], tile.curvature[j], tile.curvature[j + 1]
         tension = 2 * law.pull - law.bending * 0.25 * (before * before + 2 * k * k + after * after)
-        force[j] = tile.sin[j] * tension - gain[j] * (
+        force[j] = tile.sin[j] * tension + law.pressure * tile.cos[j] * tile.dual[j] - gain[j] * (
             (after - k) * tile.per_edge[j] - (k - before) * tile.per_edge[j - 1]
         )
     if law.diffusion:
@@ -155,7 +155,7 @@ cdef class PolygonStepper:
         self.capacity = capacity
         self.law = Law(
             flow.bending, flow.diffusion, flow.pull, flow.spontaneous_curvature,
-            flow.preserve_length, flow.preserve_area,
+            flow.preserve_length, flow.preserve_area, flow.pressure,
         )
         count = 1 + self.law.preserve_length + self.law.preserve_area
         self.bands = np.empty((5, capacity))
@@ -299,6 +299,7 @@ cdef class PolygonStepper:
             self.law.bending
             * (measures.energy - 2 * M_PI * self.law.spontaneous_curvature * measures.turning)
             + (self.law.pull + self.law.diffusion) * measures.length
+            + self.law.pressure * measures.area
         )
 
     def stepped(self, const double[:, ::1] points, double tau, bint extrapolate=True):

@@ -12,9 +12,12 @@ class Curve(NamedTuple):
     energy: float  # ½∫k² ds
     length: float
     area: float  # signed: negative for a hole
-    turning: int  # ∫k ds / 2π
+    turning: float  # ∫k ds / 2π: a whole number, if the curve is closed
+    closed: bool = True  # if not, the area is that of the curve with its chord
 
 
-def measure_polygon(points: Points) -> Curve:
+def measure_polygon(points: Points, closed: bool = True) -> Curve:
     """Measure with k = φ/q: the turning angle over the mean of the two edges at a node."""
+    if not closed:
+        raise NotImplementedError
     return Curve(points, *polygon.measure(points))

@@ -13,7 +13,7 @@ State = Mapping[str, NDArray[Any]]
 
 
 class Event(NamedTuple):
-    kind: str  # "contact", "merge", "split", "vanish", "cusp", "warning" or "stop"
+    kind: str  # "contact", "release", "merge", "split", "vanish", "cusp", "warning" or "stop"
     time: float
     message: str
 

@@ -10,10 +10,11 @@ from wf.geometry.curve import Curve
 class Flow(NamedTuple):
     """The inward normal velocity
 
-        β = bending·(−k_ss − k³/2) − diffusion·k_ss + pull·k + μ_L·k + μ_A,
+        β = bending·(−k_ss − k³/2) − diffusion·k_ss + pull·k + pressure + μ_L·k + μ_A,
 
     where the multipliers μ hold each curve's own length and area, if these are preserved.
-    It lowers  bending·½∫(k − c)² ds + (tension + diffusion)·L,  with c the spontaneous curvature.
+    It lowers  bending·½∫(k − c)² ds + (tension + diffusion)·L + pressure·A,  with c the
+    spontaneous curvature.
     """
 
     bending: float = 0.0
@@ -22,6 +23,7 @@ class Flow(NamedTuple):
     spontaneous_curvature: float = 0.0
     preserve_length: bool = False
     preserve_area: bool = False
+    pressure: float = 0.0
 
     @property
     def pull(self) -> float:
@@ -37,5 +39,6 @@ class Flow(NamedTuple):
         return math.fsum(
             self.bending * (curve.energy - math.tau * self.spontaneous_curvature * curve.turning)
             + (self.pull + self.diffusion) * curve.length
+            + self.pressure * curve.area
             for curve in curves
         )

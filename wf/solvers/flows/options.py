@@ -9,10 +9,12 @@ class FlowOptions(NamedTuple):
     length_penalty: float = 0.0
     spontaneous_curvature: float = 0.0
     preserve: tuple[str, ...] = ()
+    pressure: float = 0.0
 
     def used(self) -> list[str]:
         """The options that differ from their defaults, spelled as in a case file."""
-        numbers = [key for key in ("length_penalty", "spontaneous_curvature") if getattr(self, key)]
+        keys = "length_penalty", "spontaneous_curvature", "pressure"
+        numbers = [key for key in keys if getattr(self, key)]
         return numbers + [f'preserve = ["{quantity}"]' for quantity in self.preserve]
 
     def allow_only_area(self, kind: str) -> None:

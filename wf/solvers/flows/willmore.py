@@ -1,4 +1,4 @@
-"""Willmore flow: steepest descent of ½∫(k − c)² ds + λL."""
+"""Willmore flow: steepest descent of ½∫(k − c)² ds + λL + pA."""
 
 from wf.solvers.flows.law import Flow
 from wf.solvers.flows.options import FlowOptions
@@ -11,4 +11,5 @@ def willmore(options: FlowOptions) -> Flow:
         spontaneous_curvature=options.spontaneous_curvature,
         preserve_length="length" in options.preserve,
         preserve_area="area" in options.preserve,
+        pressure=options.pressure,
     )

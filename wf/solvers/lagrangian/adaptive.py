@@ -33,16 +33,25 @@ class Adaptive(MultirateSolver):
         outlines: Sequence[Outline],
         flow: Flow,
         *,
-        nodes: int,
+        nodes: int | Sequence[int],
         tolerance: float,
         step: float | None = None,
+        contact: bool = False,
+        gap: float = 0.0,
+        walls: Sequence[Outline] = (),
     ) -> None:
+        if contact or walls or not isinstance(nodes, int) or not all(o.closed for o in outlines):
+            raise NotImplementedError
         outlines, self._origins = centred(outlines)
         stepper = PolygonStepper(nodes, flow)
         self._polygons = [Descent(stepper, sample(o, nodes, edge_weights)) for o in outlines]
         self._wanted_nodes = [nodes_for_detail(outline) for outline in outlines]
         self._nodes = nodes
         super().__init__(self._polygons, flow, tolerance, step)
+
+    def forces(self) -> list[tuple[float, float, float, float]]:
+        """Tension, pressure, and the force on the last support (NaN if closed), for each curve."""
+        raise NotImplementedError
 
     def _measure(self, index: int) -> Curve:
         return measure_polygon(self._polygons[index].points + self._origins[index])
