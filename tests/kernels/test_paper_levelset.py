@@ -1,5 +1,7 @@
 """The kernels of the paper's level-set schemes, against plain versions."""
 
+import multiprocessing
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -67,6 +69,22 @@ def test_tiles_and_threads_change_no_digit(shape):
     assert_same(serial[2:-2, 2:-2], plain_rate(u, H, 0.1))
     for threads in (2, 3):
         assert np.array_equal(rate(u, 0.1, threads), serial)
+
+
+def rate_or_fail(u, expected):
+    assert np.array_equal(rate(u, 0.1, threads=2), expected)
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+def test_a_forked_process_does_not_wait_for_its_parents_threads():
+    u = random_field(40, 40, 0)
+    arguments = u, rate(u, 0.1, threads=2)
+    child = multiprocessing.get_context("fork").Process(target=rate_or_fail, args=arguments)
+    child.start()
+    child.join(10)
+    status = child.exitcode
+    child.kill()
+    assert status == 0
 
 
 def test_small_grids_take_one_thread():

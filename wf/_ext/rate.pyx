@@ -5,6 +5,8 @@
 Q, n = ∇u/Q and the fluxes live on the faces between nodes; Q̄ is the mean over a node's four.
 """
 
+import os
+
 import numpy as np
 
 cimport cython
@@ -35,6 +37,9 @@ cdef enum:
     NORTH_Q, NORTH_P, NORTH_ALONG, NORTH_ACROSS
     SUM_Q, W, EAST_FLUX, NORTH_FLUX, QUANTITIES
 
+# The process that started OpenMP's threads. A fork does not copy them, and would wait for ever.
+cdef long long threads_pid = 0
+
 
 @cython.final
 cdef class Operator:
@@ -42,10 +47,15 @@ cdef class Operator:
 
     def __init__(self, Py_ssize_t rows, Py_ssize_t columns, double h, double epsilon,
                  threads=None):
+        global threads_pid
         if min(rows, columns) < 6:
             raise ValueError("the grid needs 6 nodes each way")
         self.rows, self.columns, self.h, self.epsilon = rows, columns, h, epsilon
         self.threads = max(1, threads or min(wf_max_threads(), rows * columns // NODES_PER_THREAD))
+        if threads_pid not in (0, os.getpid()):
+            self.threads = 1
+        elif self.threads > 1:
+            threads_pid = os.getpid()
         shape = (self.threads, QUANTITIES, 3, TILE + LINE)
         space = np.zeros(np.prod(shape) + LINE)
         aligned = space[-(space.ctypes.data // 8) % LINE:]
