@@ -39,7 +39,7 @@ def _square() -> Ratio:
             paper | {"cells": cells, "step": step, "epsilon": 0.03, "redistance_every": period}
             for cells in range(20, 100, 4)
         ]
-        for step in (4e-3, 8e-3, 1.25e-2, 2e-3)
+        for step in (1e-2, 1.25e-2, 2e-2, 5e-3, 2e-3)
         for period in (0.01, 0.03)
     ]
     bands = [

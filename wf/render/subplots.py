@@ -1,5 +1,6 @@
 """matplotlib figures without pyplot: axes placed in inches, and files written whole."""
 
+import copy
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,10 @@ WIDTH = 7.2  # inches: the text width of a two-column journal page
 EDGE = 0.14
 _USUAL_PIXELS = 1800
 # Without dates, the same run gives the same bytes.
-_METADATA: dict[str, dict[str, Any]] = {
-    ".png": {},
-    ".svg": {"Date": None},
-    ".pdf": {"CreationDate": None},
+_SAVEFIG: dict[str, dict[str, Any]] = {
+    ".png": {"pil_kwargs": {"compress_level": 3}},  # a third faster than 6, and a seventh larger
+    ".svg": {"metadata": {"Date": None}},
+    ".pdf": {"metadata": {"CreationDate": None}},
 }
 
 
@@ -63,7 +64,7 @@ def gutter(*scales: Scale) -> float:
 
 def save(figure: Figure, path: Path) -> None:
     suffix = path.suffix.lower()
-    if suffix not in _METADATA:
+    if suffix not in _SAVEFIG:
         raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf")
     with atomic_file(path) as file:
-        figure.savefig(file, format=suffix[1:], metadata=_METADATA[suffix])
+        figure.savefig(file, format=suffix[1:], **copy.deepcopy(_SAVEFIG[suffix]))
