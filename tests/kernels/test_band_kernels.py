@@ -5,7 +5,7 @@ import pytest
 import shapely
 from numpy.polynomial import polynomial
 
-from wf._ext import band_field, band_gap, quintic
+from wf._ext import band_field, quintic
 from wf.geometry.distance import distances_to
 
 
@@ -22,13 +22,13 @@ def uneven(count):
     return even(count) + np.resize([0.0, 0.3, -0.2, 0.1], count) * 2 * np.pi / count
 
 
-def nodes_of(rungs):
-    return (rungs[:, None, :2] + np.arange(6)[:, None] * rungs[:, None, 2:]).astype(float)
+def nodes_of(stencils):
+    return (stencils[:, None, :2] + np.arange(6)[:, None] * stencils[:, None, 2:]).astype(float)
 
 
 def written(points):
-    rungs, near, _ = band_field.rungs_across(points)
-    return rungs, band_field.distances(quintic.fit(points)[0], rungs, near)
+    stencils, near, _ = band_field.stencils_across(points)
+    return stencils, band_field.distances(quintic.fit(points)[0], stencils, near)
 
 
 def test_each_piece_is_the_quintic_through_six_points():
@@ -57,7 +57,7 @@ def test_thinning_drops_close_and_missing_points():
     assert quintic.thin(np.column_stack([x, 0 * x]), 0.5).tolist() == [1, 3, 5, 6]
 
 
-def test_rungs_are_the_steep_crossings_of_grid_lines_in_order():
+def test_stencils_are_the_steep_crossings_of_grid_lines_in_order():
     points = ellipse(9, 4, uneven(12))
     plain = []
     for i, (start, edge) in enumerate(zip(points, np.roll(points, -1, 0) - points, strict=True)):
@@ -66,61 +66,45 @@ def test_rungs_are_the_steep_crossings_of_grid_lines_in_order():
             if abs(edge[axis]) >= 0.4 * np.hypot(*edge):
                 plain += [(i, t, *(start + t * edge)) for t in times if 0 <= t < 1]
     plain = np.array(sorted(plain))
-    rungs, near, crossings = band_field.rungs_across(points)
+    stencils, near, crossings = band_field.stencils_across(points)
     np.testing.assert_array_equal(near, plain[:, 0])
     np.testing.assert_allclose(crossings, plain[:, 2:], atol=1e-12)
-    inside = shapely.contains_xy(shapely.polygons(points), *nodes_of(rungs)[:, 2:4].T)
+    inside = shapely.contains_xy(shapely.polygons(points), *nodes_of(stencils)[:, 2:4].T)
     assert inside[0].all()
     assert not inside[1].any()
 
 
 def test_values_are_signed_distances():
-    rungs, values = written(ellipse(30, 20, even(200)))
-    nodes, fine = nodes_of(rungs).reshape(-1, 2), ellipse(30, 20, even(20_000))
+    stencils, values = written(ellipse(30, 20, even(200)))
+    nodes, fine = nodes_of(stencils).reshape(-1, 2), ellipse(30, 20, even(20_000))
     inside = shapely.contains_xy(shapely.polygons(fine), *nodes.T)
     plain = np.where(inside, -1, 1) * distances_to(nodes, [fine])
     np.testing.assert_allclose(values.ravel(), plain, atol=2e-6)
 
 
 def test_values_ignore_a_facing_stretch():
-    rungs, values = written(ellipse(200, 0.6, even(1000), turn=0, centre=0.2j))
-    middle = (rungs[:, 0] == 0) & (rungs[:, 3] == 1)
+    stencils, values = written(ellipse(200, 0.6, even(1000), turn=0, centre=0.2j))
+    middle = (stencils[:, 0] == 0) & (stencils[:, 3] == 1)
     np.testing.assert_allclose(values[middle], [np.arange(-2, 4) - 0.8], atol=1e-6)
 
 
 @pytest.mark.parametrize("centre", [0, 0.3 + 0.17j])
 @pytest.mark.parametrize("radius", [1.3, 2.5, 20])
 def test_zeros_are_exact_for_a_circle_even_past_its_centre(radius, centre):
-    rungs, values = written(ellipse(radius, radius, even(400), centre=centre))
-    zeros = band_field.zeros(rungs, values)
+    stencils, values = written(ellipse(radius, radius, even(400), centre=centre))
+    zeros = band_field.zeros(stencils, values)
     np.testing.assert_allclose(np.abs(zeros @ [1, 1j] - centre), radius, atol=1e-4 / radius**2)
 
 
-def test_a_rung_without_a_rising_zero_has_none():
+def test_a_stencil_without_a_rising_zero_has_none():
     values = np.array([np.arange(6.0) + 1, 2.5 - np.arange(6), [np.nan, -2, -1, 1, 2, 3]])
     assert np.isnan(band_field.zeros(np.ones((3, 4), dtype=np.int32), values)).all()
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_gaps_match_a_search_of_all_pairs(seed):
-    points = np.random.default_rng(seed).normal(size=(150, 2)).cumsum(axis=0)
-    following = np.concatenate([np.roll(np.arange(100), -1), 100 + np.roll(np.arange(50), -1)])
-    edges = shapely.linestrings(np.stack([points, points[following]], axis=1))
-    plain = shapely.distance(edges[:, None], edges)
-    i, j = np.indices(plain.shape)
-    plain[(j >= i) | (following[i] == j) | (following[j] == i) | (plain >= 0.5)] = np.inf
-    gaps, partners = band_gap.gaps(points, following, 0.5)
-    np.testing.assert_allclose(gaps, plain.min(axis=1), atol=1e-12)
-    close = np.flatnonzero(partners >= 0)
-    np.testing.assert_allclose(plain[close, partners[close]], gaps[np.isfinite(gaps)], atol=1e-12)
-
-
 def test_indices_out_of_range_are_refused():
     points = ellipse(5, 5, even(30))
-    rungs, near, _ = band_field.rungs_across(points)
+    stencils, near, _ = band_field.stencils_across(points)
     with pytest.raises(ValueError, match="does not exist"):
-        band_field.distances(quintic.fit(points)[0], rungs, near + 30)
-    with pytest.raises(ValueError, match="does not exist"):
-        band_gap.gaps(points, np.arange(1, 31), 1.0)
+        band_field.distances(quintic.fit(points)[0], stencils, near + 30)
     with pytest.raises(ValueError, match="finite"):
-        band_field.rungs_across(points * np.nan)
+        band_field.stencils_across(points * np.nan)

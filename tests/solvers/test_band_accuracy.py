@@ -8,6 +8,7 @@ from support.band import (
     DIFFUSION,
     FIXED_AREA,
     SHORTENING,
+    WILLMORE,
     band,
     distance,
     events_of,
@@ -23,6 +24,7 @@ from support.references import TIMES, reference_curve, reference_values
 from wf.geometry import shapes
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
+from wf.solvers.lagrangian.adaptive import Adaptive
 
 STARTS = {
     "ellipse": lambda: shapes.ellipse((2, 1)),
@@ -30,6 +32,9 @@ STARTS = {
     "square": lambda: shapes.square(2),
     "rounded-astroid": lambda: Outline(reference_curve("rounded-astroid", 0)),
 }
+CELLS = (50, 100, 200, 400)
+ERRORS = {"ellipse": 1.5e-4, "clover": 1e-4, "square": 7e-5, "rounded-astroid": 6e-4}
+ASTROID_TIP, ASTROID_ENERGY = 0.84514, 8.8305  # at t = 0.005
 
 
 def last_curves(solver, until):
@@ -41,16 +46,49 @@ def orders(errors):
 
 
 def test_the_circle_converges_at_second_order():
-    curves = [last_curves(band([shapes.circle(1)], cells=n), 0.5)[0] for n in (25, 50, 100, 200)]
+    curves = [last_curves(band([shapes.circle(1)], cells=n), 0.5)[0] for n in CELLS]
     errors = [np.abs(radii(curve) - 2**0.25).max() for curve in curves]
-    assert orders(errors) == pytest.approx(2, abs=0.2)
-    assert errors[-1] < 5e-6
+    assert orders(errors) == pytest.approx(2, abs=0.1)
+    assert errors == pytest.approx([4.9e-5, 1.3e-5, 3.2e-6, 8.4e-7], rel=0.1)
 
 
 def test_the_ellipse_converges_at_second_order():
-    reference = reference_curve("ellipse", 1.0)
-    runs = [last_curves(band([shapes.ellipse((2, 1))], cells=n), 1.0) for n in (50, 100, 200)]
-    assert orders([distance(run, reference) for run in runs]) == pytest.approx(2, abs=0.2)
+    runs = [last_curves(band([shapes.ellipse((2, 1))], cells=n), 1.0) for n in CELLS]
+    errors = [distance(run, reference_curve("ellipse", 1.0)) for run in runs]
+    assert orders(errors) == pytest.approx(2, abs=0.1)
+    assert errors == pytest.approx([1.2e-3, 3.0e-4, 7.5e-5, 1.9e-5], rel=0.1)
+
+
+def test_the_astroid_keeps_its_cusps_and_converges():
+    runs = [history(band([shapes.astroid(1)], cells=n), 0.005) for n in (100, 200, 400)]
+    assert not any(map(events_of, runs))
+    assert max(map(greatest_rise, runs)) < 0
+    ends = [steps[-1].curves[0] for steps in runs]
+    errors = [[ASTROID_TIP - end.points.max(), ASTROID_ENERGY - end.energy] for end in ends]
+    bounds = [[1e-2, 0.7], [2e-3, 0.14], [5e-4, 0.03]]
+    np.testing.assert_array_less(np.abs(errors), bounds)
+
+
+def test_cusps_are_kept_wherever_the_grid_lines_fall():
+    (curve,) = last_curves(band([placed(shapes.astroid(1), 0.013, 0.2, 0.5)]), 0.005)
+    assert radii(curve, (0.013, 0.2)).max() == pytest.approx(ASTROID_TIP, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("corners", "end"),
+    [
+        ([[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]], 1e-2),
+        ([[0, 0], [2, 0.1], [0.3, 0.7]], 2e-3),
+        ([[0, 0], [2, -0.15], [2, 0.15]], 1e-4),
+    ],
+    ids=["L", "triangle", "wedge"],
+)
+def test_the_error_at_corners_at_least_halves_when_the_cells_double(corners, end):
+    outline = Outline(np.array(corners, dtype=float))
+    fine = Adaptive([outline], WILLMORE, nodes=4800, tolerance=1e-6)
+    reference = last_curves(fine, end)[0].points
+    runs = [last_curves(band([outline], cells=n), end) for n in (100, 200, 400)]
+    assert orders([distance(run, reference) for run in runs]).min() > 1
 
 
 def test_fixed_steps_converge_at_better_than_second_order():
@@ -68,7 +106,7 @@ def test_default_settings_match_the_references(shape):
         assert steps[-1].time == time
         assert not events_of(steps)
         assert greatest_rise(steps) < 0
-        assert distance(steps[-1].curves, reference_curve(shape, time)) < 1e-3
+        assert distance(steps[-1].curves, reference_curve(shape, time)) < ERRORS[shape]
         energy = reference_values(shape, time)["energy"]
         assert steps[-1].curves[0].energy == pytest.approx(energy, rel=5e-3)
 
@@ -82,6 +120,15 @@ def test_a_ripple_decays_at_its_rate(mode):
     wave = np.cos(mode * np.arctan2(curve.points[:, 1], curve.points[:, 0]))
     height = np.polyfit(wave, radii(curve), 1)[0]
     assert height == pytest.approx(1e-3 * (1 + 2 * time) ** -power, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("flow", "radius"),
+    [(Flow(bending=1.0, tension=8.0), 0.25), (Flow(bending=1.0, spontaneous_curvature=0.5), 2.0)],
+)
+def test_a_circle_comes_to_rest(flow, radius):
+    (curve,) = last_curves(band([shapes.circle(1)], flow), 1e6)
+    assert radii(curve) == pytest.approx(radius, rel=5e-4)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +179,7 @@ def test_a_hole_vanishes_and_the_run_goes_on():
 def test_a_preserved_area_stays_put(outline, flow):
     steps = history(band([outline], flow, cells=100), 0.01)
     areas = [sum(curve.area for curve in step.curves) for step in steps]
-    assert areas == pytest.approx([areas[0]] * len(areas), rel=1e-3)
+    assert areas == pytest.approx([areas[0]] * len(areas), rel=1e-6)
     assert flow.objective(steps[-1].curves) < flow.objective(steps[0].curves)
 
 
@@ -141,7 +188,7 @@ def test_tiny_steps_do_not_wear_a_corner_away(step):
     square = placed(shapes.square(2), angle=0.3)
     steps = history(band([square], cells=100, step=step), 300 * step)
     assert len(steps) == 301
-    assert greatest_rise(steps) < 5e-3  # the limit in docs/band.md for a corner under a cell
+    assert greatest_rise(steps) < 2e-3  # from placing new nodes
     (few_steps,) = last_curves(band([square], cells=100), 300 * step)
     cell = 1.5 * np.ptp(square.points) / 100
     assert distance(steps[-1].curves, few_steps.points) < 0.2 * cell

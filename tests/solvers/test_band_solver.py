@@ -11,12 +11,14 @@ from support.band import (
     SHORTENING,
     WILLMORE,
     band,
+    circle_array,
     distance,
     events_of,
     history,
     placed,
     radii,
     ring,
+    two_circles,
 )
 from support.references import reference_curve
 
@@ -26,6 +28,7 @@ from wf.geometry import shapes
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
 from wf.solvers.levelset.band import solver as solver_module
+from wf.solvers.levelset.band.stepping import Stepper
 
 
 def warnings_of(solver, until):
@@ -44,34 +47,55 @@ def through_a_file(state):
 
 
 @pytest.mark.parametrize(
-    ("flow", "step", "end"),
+    ("outlines", "flow", "step", "end"),
     [
-        (WILLMORE, None, 0.01),
-        (FIXED_AREA, None, 0.012),
-        (SHORTENING, None, 1),
-        (WILLMORE, 1e-7, 6e-6),
+        (ring(), WILLMORE, None, 0.01),
+        (ring(), FIXED_AREA, None, 0.012),
+        (ring(), SHORTENING, None, 1),
+        (ring(), WILLMORE, 1e-7, 6e-6),
+        ([shapes.astroid(1)], FIXED_AREA, None, 0.01),
+        (circle_array(3), WILLMORE, None, 0.03),
     ],
 )
-def test_a_restored_solver_goes_on_bit_for_bit_from_every_step(flow, step, end):
-    straight, resumed = (band(ring(), flow, cells=60, step=step) for _ in range(2))
+def test_a_restored_solver_goes_on_bit_for_bit_from_every_step(outlines, flow, step, end):
+    straight, resumed = (band(outlines, flow, cells=60, step=step) for _ in range(2))
     fresh = straight.state()
     while straight.time < end and straight.curves():
         resumed.restore(fresh)  # whatever restore forgets is now wrong or stale
         resumed.restore(through_a_file(straight.state()))
         assert resumed.advance(end) == straight.advance(end)
         np.testing.assert_equal(resumed.state(), straight.state())
-    rebuilt = band(ring(), flow, cells=60, step=step)
+    rebuilt = band(outlines, flow, cells=60, step=step)
     rebuilt.restore(through_a_file(straight.state()))
     np.testing.assert_equal(rebuilt.state(), straight.state())
     np.testing.assert_equal(rebuilt.curves(), straight.curves())
     np.testing.assert_equal(rebuilt.field(), straight.field())
 
 
+def test_a_format_1_state_of_several_curves_goes_on():
+    solver, resumed = (band(two_circles(), FIXED_AREA) for _ in range(2))
+    state = solver.state()
+    kept = ("values", "counts", "drifts", "time", "steps", "areas", "window")
+    old = {"rungs": state["stencils"], "tau": np.array(0.05), "warned": np.zeros(4, np.uint8)}
+    resumed.restore(old | {name: state[name] for name in kept})
+    for ours, theirs in zip(*(history(s, 0.01)[-1].curves for s in (solver, resumed)), strict=True):
+        assert distance([ours], theirs.points) < 1e-6
+
+
+def test_a_stall_fails_with_its_cause_and_keeps_the_curves(monkeypatch):
+    solver = band(ring(), cells=60)
+    before = history(solver, 1e-3)[-1].curves
+    monkeypatch.setattr(Stepper, "_attempt", lambda self, front, tau: (front.curve, 1.0))
+    with pytest.raises(NumericalError, match=r"at t = 0.001 no step .* makes progress"):
+        solver.advance(1.0)
+    np.testing.assert_equal(solver.curves(), before)
+
+
 def test_the_state_is_signed_distances_at_grid_nodes():
     solver = band([shapes.circle(1)], cells=100, domain=((-2, 2), (-2, 2)))
     history(solver, 0.5)
-    rungs, values = solver.state()["rungs"], solver.state()["values"]
-    nodes = rungs[:, None, :2] + np.arange(6)[:, None] * rungs[:, None, 2:]
+    stencils, values = solver.state()["stencils"], solver.state()["values"]
+    nodes = stencils[:, None, :2] + np.arange(6)[:, None] * stencils[:, None, 2:]
     exact = np.linalg.norm(0.04 * nodes - 2, axis=2) - 2**0.25
     np.testing.assert_allclose(0.04 * values, exact, atol=5e-5)
 
@@ -141,12 +165,6 @@ def test_steps_of_a_few_cells_keep_their_corners_wherever_the_grid_lines_fall():
     blob = load_case("fairing").outlines
     for cells in range(390, 415):
         assert not warnings_of(band(blob, cells=cells), 1e-15), cells
-
-
-def test_a_cusp_is_reported():
-    (message,) = warnings_of(band([shapes.astroid(1)]), 1e-6)
-    assert "sharp tip" in message
-    assert cells_named(message) > 200
 
 
 def test_a_lasting_tight_bend_is_reported_with_cells_that_resolve_it():

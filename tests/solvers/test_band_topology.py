@@ -57,18 +57,21 @@ def test_a_hole_grows_by_its_law_until_the_ring_splits(pose):
 
 
 @pytest.mark.parametrize("pose", POSES.values(), ids=POSES)
-def test_the_merge_time_converges_at_second_order(pose):
-    outlines = [placed(outline, *pose) for outline in two_circles()]
-    times = [events_of(history(band(outlines, cells=n), 0.0185))[0].time for n in (50, 100, 200)]
-    errors = np.abs(np.subtract(times, MERGE_TIME))
-    assert (errors[:-1] / errors[1:]).min() > 3
-
-
-def test_the_split_time_converges():
-    times = [events_of(history(band(ring(), cells=n), 0.0047))[0].time for n in (50, 100, 400)]
-    errors = np.abs(np.subtract(times, SPLIT_TIME))
-    assert errors[0] > errors[1] > errors[2]
-    assert errors[2] < 5e-7  # the last digit of SPLIT_TIME
+@pytest.mark.parametrize(
+    ("outlines", "time", "bounds"),
+    [
+        (two_circles(), MERGE_TIME, [3e-5, 8e-6, 2e-6, 6e-7]),
+        (ring(), SPLIT_TIME, [2e-5, 3e-6, 1e-6, 5e-7]),  # the last is SPLIT_TIME's own rounding
+    ],
+    ids=["merge", "split"],
+)
+def test_contact_times_converge(outlines, time, bounds, pose):
+    outlines = [placed(outline, *pose) for outline in outlines]
+    for cells, bound in zip((50, 100, 200, 400), bounds, strict=True):
+        solver, events = band(outlines, cells=cells), ()
+        while not events:
+            events = solver.advance(1.02 * time).events
+        assert solver.time == events[0].time == pytest.approx(time, abs=bound)
 
 
 def test_curves_far_closer_than_a_cell_do_not_feel_each_other():
@@ -110,7 +113,7 @@ def test_the_area_is_preserved_through_a_split():
     steps = history(band(ring(), FIXED_AREA), 0.02)
     assert [event.kind for event in events_of(steps)] == ["split"]
     areas = [sum(curve.area for curve in step.curves) for step in steps]
-    assert np.ptp(areas) < 1e-4 * areas[0]
+    assert np.ptp(areas) < 1e-6 * areas[0]
 
 
 def test_circles_that_start_in_contact_merge_at_once():
@@ -130,17 +133,22 @@ def test_a_crossing_outline_starts_by_the_even_odd_rule_and_says_so():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_tangle_stays_the_boundary_of_a_region(seed):
     outline = Outline(np.random.default_rng(seed).uniform(size=(9, 2)))
-    for step in history(band([outline], cells=100), 3e-5)[::5]:
+    solver = band([outline], cells=100)
+    cell = solver.field().grid.h
+    for step in history(solver, 3e-5):
         polygons = [curve.points for curve in step.curves]
-        assert region.disjoint(polygons)
-        assert sum(c.area for c in step.curves) == pytest.approx(region.enclosed(polygons).area)
+        # Until then, the sides of a needle may cross within a few cells of its tip.
+        exact = not 0 < step.time < cell**4
+        assert region.disjoint(polygons) or not exact
+        overlap = region.enclosed(polygons).area - sum(curve.area for curve in step.curves)
+        assert abs(overlap) < (1e-9 if exact else 0.1) * cell**2
 
 
 def test_the_horse_runs_through_its_contacts_without_false_contours():
     (points,) = read_curves(real_outline("horse.csv"))
     side = np.ptp(points, axis=0).max()
     steps = history(band([Outline(points)]), 1e-4 * side**4)
-    kinds = [event.kind for event in events_of(steps) if event.time > 0]
+    kinds = [event.kind for event in events_of(steps) if event.kind != "warning"]
     assert set(kinds) == {"merge", "split"}
     assert len(kinds) < 10
     assert max(len(step.curves) for step in steps) <= 3

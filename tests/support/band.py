@@ -34,6 +34,25 @@ def ring():
     return [shapes.ellipse((1.6, 0.4)), shapes.circle(0.35)]
 
 
+def circle_array(side):
+    """side² circles of uneven size and place, which merge one pair at a time into a network."""
+    shifts = np.random.default_rng(0).uniform(-0.05, 0.05, size=(side, side, 3))
+    return [
+        placed(shapes.circle(0.4 + shifts[i, j, 0]), *(shifts[i, j, 1:] + (i, j)))
+        for i, j in np.ndindex(side, side)
+    ]
+
+
+def circle_pairs(side):
+    """side² pairs of circles, each of which merges at a time of its own before t = 0.02."""
+    reaches = np.random.default_rng(0).uniform(0.45, 0.5, size=(side, side))
+    return [
+        placed(shapes.circle(0.4), 2.6 * i + sign * reaches[i, j], 1.6 * j)
+        for i, j in np.ndindex(side, side)
+        for sign in (-1, 1)
+    ]
+
+
 class Step(NamedTuple):
     time: float
     curves: list

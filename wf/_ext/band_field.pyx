@@ -1,6 +1,6 @@
 """Write a curve as signed distances at grid nodes, and read their zero level. The cell is 1.
 
-A rung is six consecutive nodes of a grid line, three on each side of the curve. It is given as
+A stencil is six consecutive nodes of a grid line, three on each side of the curve. It is given as
 (column, row, d_column, d_row): its innermost node, and the unit step that leads outwards.
 """
 
@@ -10,11 +10,13 @@ from libc.math cimport NAN, copysign, fabs, floor, sqrt
 
 from wf._ext.quintic cimport Jet, evaluate
 
-cdef double LEAST_SINE = 0.4  # a grid line that meets the curve more obliquely gets no rung
+# A grid line that meets the curve more obliquely gets no stencil: an error in the values moves
+# its zero by 1/sine. The other family of lines then crosses the curve at least every 1.1 cells.
+cdef double LEAST_SINE = 0.4
 
 
-def rungs_across(const double[:, ::1] points):
-    """Return the rungs that a polygon crosses, in order, with the edge and point of each."""
+def stencils_across(const double[:, ::1] points):
+    """Return the stencils that a polygon crosses, in order, with the edge and point of each."""
     cdef Py_ssize_t n = points.shape[0], i, ahead, count = 0, room = 0
     if n < 3 or points.shape[1] != 2 or not np.abs(points).max() < 1e9:
         raise ValueError("a polygon is a finite (n, 2) array with n >= 3")
@@ -24,7 +26,7 @@ def rungs_across(const double[:, ::1] points):
         for axis in range(2):
             room += <Py_ssize_t>fabs(floor(points[ahead, axis]) - floor(points[i, axis]))
     result = np.zeros((room, 4), dtype=np.int32), np.empty(room, np.intp), np.empty((room, 2))
-    cdef int[:, ::1] rungs = result[0]
+    cdef int[:, ::1] stencils = result[0]
     cdef Py_ssize_t[::1] edges = result[1]
     cdef double[:, ::1] crossings = result[2]
     cdef double edge[2]
@@ -51,11 +53,11 @@ def rungs_across(const double[:, ::1] points):
                     crossings[count, axis] = line[axis]
                     crossings[count, 1 - axis] = points[i, 1 - axis] + t * edge[1 - axis]
                     outward = 1 if (edge[axis] > 0) == (axis == 1) else -1
-                    rungs[count, axis] = <int>line[axis]
-                    rungs[count, 1 - axis] = <int>floor(crossings[count, 1 - axis]) + (
+                    stencils[count, axis] = <int>line[axis]
+                    stencils[count, 1 - axis] = <int>floor(crossings[count, 1 - axis]) + (
                         -2 if outward > 0 else 3
                     )
-                    rungs[count, 3 - axis] = outward
+                    stencils[count, 3 - axis] = outward
                     edges[count] = i
                     count += 1
                 line[axis] += copysign(1, edge[axis])
@@ -63,7 +65,7 @@ def rungs_across(const double[:, ::1] points):
     return result[0][:count], result[1][:count], result[2][:count]
 
 
-cdef inline double squared_reach(
+cdef inline double squared_distance(
     const double[:, :, ::1] pieces, Py_ssize_t i, double x, double y
 ) noexcept nogil:
     cdef double dx = x - pieces[i, 0, 0], dy = y - pieces[i, 0, 1]
@@ -80,12 +82,14 @@ cdef double local_distance(
     cdef int _
     while True:
         behind, ahead = i - 1 if i else n - 1, i + 1 if i + 1 < n else 0
-        here = squared_reach(pieces, i, x, y)
-        before, after = squared_reach(pieces, behind, x, y), squared_reach(pieces, ahead, x, y)
+        here = squared_distance(pieces, i, x, y)
+        before = squared_distance(pieces, behind, x, y)
+        after = squared_distance(pieces, ahead, x, y)
         if not (before < here or after < here):
             break
         i = behind if before < after else ahead
     # Newton's method on (node − p)·p′ = 0, from the parabola's minimum; t < 0 is the piece behind.
+    # Near the centre of curvature the derivative vanishes, so it has a floor, and the step a cap.
     t = (before - after) / (2 * ((before - here) + (after - here)) + 1e-300)
     for _ in range(12):
         p = evaluate(pieces, behind, t + 1) if t < 0 else evaluate(pieces, i, t)
@@ -100,17 +104,19 @@ cdef double local_distance(
     return copysign(sqrt(rx * rx + ry * ry), rx * p.dy - ry * p.dx)
 
 
-def distances(const double[:, :, ::1] pieces, const int[:, ::1] rungs, const Py_ssize_t[::1] near):
-    """Return each node's signed distance to the stretch of curve around its rung's piece `near`.
+def distances(
+    const double[:, :, ::1] pieces, const int[:, ::1] stencils, const Py_ssize_t[::1] near
+):
+    """Return each node's signed distance to the stretch of curve around its stencil's piece `near`.
 
-    Other stretches are ignored however close they lie, so no rung sees a ridge between two.
+    Other stretches are ignored however close they lie, so no stencil sees a ridge between two.
     """
-    cdef Py_ssize_t m = rungs.shape[0], r
-    if pieces.shape[1] != 6 or pieces.shape[2] != 2 or rungs.shape[1] != 4 or near.shape[0] != m:
-        raise ValueError("the pieces, rungs and near pieces do not match")
+    cdef Py_ssize_t m = stencils.shape[0], r
+    if (pieces.shape[1], pieces.shape[2], stencils.shape[1], near.shape[0]) != (6, 2, 4, m):
+        raise ValueError("the pieces, stencils and near pieces do not match")
     for r in range(m):
         if not 0 <= near[r] < pieces.shape[0]:
-            raise ValueError("a rung is near a piece that does not exist")
+            raise ValueError("a stencil is near a piece that does not exist")
     result = np.empty((m, 6))
     cdef double[:, ::1] values = result
     cdef int j
@@ -118,15 +124,16 @@ def distances(const double[:, :, ::1] pieces, const int[:, ::1] rungs, const Py_
         for r in range(m):
             for j in range(6):
                 values[r, j] = local_distance(
-                    pieces, near[r], rungs[r, 0] + j * rungs[r, 2], rungs[r, 1] + j * rungs[r, 3]
+                    pieces, near[r],
+                    stencils[r, 0] + j * stencils[r, 2], stencils[r, 1] + j * stencils[r, 3],
                 )
     return result
 
 
 cdef double zero_of(const double[:, ::1] values, Py_ssize_t r) noexcept nogil:
-    """Where rung r rises through zero, in cells from its first node; NaN if not near its middle."""
+    """Where stencil r rises through zero, in cells from its first node; NaN if off its middle."""
     cdef double u[6]
-    cdef double moment = 0, weight = 1e-6, lean, k, low, high, t, value, slope, move
+    cdef double numerator = 0, denominator = 1e-6, factor, k, low, high, t, value, slope, move
     cdef int j, level, _
     for j in range(6):
         u[j] = values[r, j]
@@ -137,10 +144,10 @@ cdef double zero_of(const double[:, ::1] values, Py_ssize_t r) noexcept nogil:
     # For a circle of curvature k, ψ = u + ku²/2 has u's zero and is a quadratic with ψ″ = k, even
     # past the centre. Fit k to that by least squares, and interpolate ψ in place of u.
     for j in range(1, 5):
-        lean = 1 - (u[j - 1] * u[j - 1] - 2 * u[j] * u[j] + u[j + 1] * u[j + 1]) / 2
-        moment += lean * (u[j - 1] - 2 * u[j] + u[j + 1])
-        weight += lean * lean
-    k = min(max(moment / weight, -1.0), 1.0)
+        factor = 1 - (u[j - 1] * u[j - 1] - 2 * u[j] * u[j] + u[j + 1] * u[j + 1]) / 2
+        numerator += factor * (u[j - 1] - 2 * u[j] + u[j + 1])
+        denominator += factor * factor
+    k = min(max(numerator / denominator, -1.0), 1.0)
     for j in range(6):
         u[j] += k * u[j] * u[j] / 2
     for level in range(1, 6):
@@ -159,17 +166,17 @@ cdef double zero_of(const double[:, ::1] values, Py_ssize_t r) noexcept nogil:
     return NAN
 
 
-def zeros(const int[:, ::1] rungs, const double[:, ::1] values):
-    """Return the point of the zero level on each rung, or NaNs for a rung that has none."""
-    cdef Py_ssize_t m = rungs.shape[0], r
-    if rungs.shape[1] != 4 or values.shape[0] != m or values.shape[1] != 6:
-        raise ValueError("the rungs and their values do not match")
+def zeros(const int[:, ::1] stencils, const double[:, ::1] values):
+    """Return the point of the zero level on each stencil, or NaNs for a stencil that has none."""
+    cdef Py_ssize_t m = stencils.shape[0], r
+    if stencils.shape[1] != 4 or values.shape[0] != m or values.shape[1] != 6:
+        raise ValueError("the stencils and their values do not match")
     result = np.empty((m, 2))
     cdef double[:, ::1] points = result
     cdef double t
     with nogil:
         for r in range(m):
             t = zero_of(values, r)
-            points[r, 0] = rungs[r, 0] + t * rungs[r, 2]
-            points[r, 1] = rungs[r, 1] + t * rungs[r, 3]
+            points[r, 0] = stencils[r, 0] + t * stencils[r, 2]
+            points[r, 1] = stencils[r, 1] + t * stencils[r, 3]
     return result

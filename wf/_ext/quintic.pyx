@@ -14,7 +14,7 @@ cdef inline double chord(const double[:, ::1] points, Py_ssize_t i, Py_ssize_t j
     return sqrt(dx * dx + dy * dy)
 
 
-cdef inline double bend(const double[:, ::1] points, Py_ssize_t i) noexcept nogil:
+cdef inline double curvature_at(const double[:, ::1] points, Py_ssize_t i) noexcept nogil:
     """The curvature of the circle through point i and its neighbours."""
     cdef Py_ssize_t a = wrap(i - 1, points.shape[0]), b = wrap(i + 1, points.shape[0])
     cdef double cross = (
@@ -44,9 +44,9 @@ def fit(const double[:, ::1] points):
     cdef double here, ahead, turn, scale
     cdef int j, level
     with nogil:
-        here = bend(points, 0)
+        here = curvature_at(points, 0)
         for i in range(n):
-            ahead = bend(points, wrap(i + 1, n))
+            ahead = curvature_at(points, wrap(i + 1, n))
             arcs[i] = chord(points, i, wrap(i + 1, n))
             turn = min((arcs[i] * (here + ahead) / 2) ** 2, 4.0)
             arcs[i] *= 1 + turn / 24 + 3 * turn * turn / 640  # arc = (2/k)·asin(k·chord/2)

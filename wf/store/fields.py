@@ -7,14 +7,32 @@ them into place together.
 
 import io
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from wf.geometry.arrays import Floats
 from wf.geometry.grid import Field, Grid
+from wf.solvers.protocol import Event
 from wf.store import layout, tables
 from wf.store.atomic import make_folder, write_whole, writing_to
+
+_MANY_BYTES = 250e6  # some thirty times what a run saves by default
+_REMEDY = "set output.fields = false to keep the curves alone"
+
+
+def size_warning(grid: Grid, frames: int, time: float, events: Sequence[Event]) -> list[Event]:
+    """A warning if so many fields on this grid are large, unless `events` already holds it."""
+    size = 8 * grid.rows * grid.columns * frames
+    if size < _MANY_BYTES or any(event.message.endswith(_REMEDY) for event in events):
+        return []
+    amount = f"{size / 1e6:.0f} MB" if size < 1e9 else f"{size / 1e9:,.1f} GB"
+    message = (
+        f"the {frames} fields of {grid.columns} by {grid.rows} nodes will take {amount}, and more "
+        f"if the grid grows, which also has them written again; {_REMEDY}"
+    )
+    return [Event("warning", time, message)]
 
 
 class FieldWriter:

@@ -11,9 +11,9 @@ from wf.geometry.arrays import Points
 from wf.geometry.grid import Domain, Field, Grid
 from wf.geometry.signed_distance import signed_distance
 
-_MARGIN = 0.25  # of the curves' longer side, on each side of a fitted domain
+_MARGIN = 0.25  # of the curves' longer side, on each side: a circle fills it at t = 2r⁴
 _CLEARANCE = 3  # cells: a band reaches this far from its curve
-_GROWTH = 0.05  # of the window's longer side
+_GROWTH = 0.05  # of the window's longer side, so that the saved fields are seldom rewritten
 
 
 class Window(NamedTuple):

@@ -1,4 +1,4 @@
-"""The `band` scheme's time step. docs/band.md gives the design."""
+"""The `band` scheme, as the driver sees it. docs/band.md gives the design."""
 
 from collections.abc import Sequence
 
@@ -11,22 +11,22 @@ from wf.geometry.grid import Domain, Field
 from wf.geometry.outline import Outline
 from wf.limits import MAX_CELLS
 from wf.solvers.flows.law import Flow
-from wf.solvers.levelset.band import events, resolution, start
-from wf.solvers.levelset.band.area import area_of, joined_holding
-from wf.solvers.levelset.band.control import StepControl
+from wf.solvers.levelset.band import messages, start
+from wf.solvers.levelset.band.front import pack, unpack
 from wf.solvers.levelset.band.lattice import Window, lay_out
-from wf.solvers.levelset.band.motion import Motion
-from wf.solvers.levelset.band.sheet import advected, pack, unpack
+from wf.solvers.levelset.band.multirate import Change, Multirate
+from wf.solvers.levelset.band.stepping import Stepper, size_of
 from wf.solvers.levelset.band.topology import joined
 from wf.solvers.protocol import Advance, Event, State
-from wf.solvers.step_control import time_after
+from wf.solvers.step_control import StalledError, time_after
+from wf.solvers.warnings import WarningLog
 
-_SPRAWL = 10  # a domain that grows by this factor is reported
-_SETTLED = 30.0  # a step this long, in the cell's units, has smoothed any passing tight bend
+_GREAT_GROWTH = 10  # of the domain's side, which makes the fields a hundred times as large
+_LASTING = 30.0  # in h⁴: a passing bend has by then opened past two cells, since r⁴ = 2t gives 2.8
 
 
 class Band:
-    """Each step reads the zero level, finds its displacement, and carries that into the bands."""
+    """Each step reads a curve's zero level, moves it, and carries that into its band."""
 
     def __init__(
         self,
@@ -40,10 +40,11 @@ class Band:
         if flow.preserve_length:
             raise InputError('the band scheme cannot preserve "length"; use method = "lagrangian"')
         self.time, self.steps = 0.0, 0
-        self._cells, self._fitted = cells, domain is None
+        self._cells, self._fitted, self._fixed_step = cells, domain is None, step
+        self._shrinks_to_points = not (flow.bending or flow.preserve_area)
         self._lattice, self._window = lay_out([o.points for o in outlines], cells, domain)
-        self._motion = Motion(flow, self._lattice.h)
-        self._warned = np.zeros(len(events.Once), dtype=np.uint8)
+        self._warnings = WarningLog(["edge", "step", "bend", "growth"])
+        self._has_joined = False
 
         rings, reconnected = start.rings_of(outlines, self._lattice)
         if not rings:
@@ -51,61 +52,65 @@ class Band:
                 "the curves enclose no region by the even-odd rule, so they have no level set; "
                 'remove repeated curves, or use method = "lagrangian"'
             )
-        self._sheets, joins = joined(start.sheets_of(rings))
-        lost = resolution.lost_detail(rings, self._sheets, self._lattice, cells)
-        if not self._sheets:
+        self._stepper = Stepper(flow, self._lattice.h, tolerance, max(map(size_of, rings)))
+        angle = self._stepper.angle
+        self._fronts, joins = joined(start.fronts_of(rings, angle), angle)
+        lost = start.lost_detail(rings, self._fronts, self._lattice, cells)
+        if not self._fronts:
             raise InputError(f"no curve is left: {lost}")
-        self._control = StepControl(self._motion, tolerance, step, self._contours)
-        self._areas = [area_of(sheet) for sheet in self._sheets]
         joins = [join for join in joins if join.kind != "fold"]  # lost_detail speaks for these
-        warnings = [events.reconnected(len(self._sheets)) if reconnected else None, lost]
+        warnings = [messages.reconnected(len(self._fronts)) if reconnected else None, lost]
         self._opening = [Event("warning", 0.0, message) for message in warnings if message]
-        self._opening += events.of_joins(joins, 0.0, self._lattice, cells, len(self._sheets))
+        self._opening += messages.of_joins(joins, 0.0, self._lattice, cells, len(self._fronts))
         if self._fitted:
             self._window = self._window.holding(self._contours)
 
     def advance(self, until: float) -> Advance:
-        if not self._sheets:
-            return Advance(0.0, ended="vanished")
-        moved, dt, divided = self._control.step(self._contours, self.time, until)
-        time = min(time_after(self.time, dt, until), until)
-        found = [] if self.steps else list(self._opening)
-        sheets, areas = [], []
-        for old, area, contour in zip(self._sheets, self._areas, moved, strict=True):
-            if sheet := advected(old, contour):
-                sheets.append(sheet)
-                areas.append(area)
-            else:
-                found.append(self._loss(contour, time))
-        if self._motion.flow.preserve_area:
-            after, areas, joins = joined_holding(sheets, areas)
-        else:
-            after, joins = joined(sheets)
-            areas = [area_of(sheet) for sheet in after]
-        if joins:
-            found += events.of_joins(joins, time, self._lattice, self._cells, len(after))
-            self._control.restart()
-        if not after and not self._shrinks_to_points:
-            raise NumericalError(events.nothing_left(time, self._cells))
-        window = self._window.holding([sheet.contour for sheet in after])
-        if window.cells > MAX_CELLS:
-            raise NumericalError(events.outgrown(time))
+        """Go to the next time that all the curves share: for a single curve, one step.
 
-        self._sheets, self._areas, self.time = after, areas, time
-        self.steps += 1
+        The run's first join always ends the call, since the run may be meant to stop there.
+        """
+        if not self._fronts:
+            return Advance(0.0, ended="vanished")
+        unit, span, fixed = self._stepper.time_unit, until - self.time, self._fixed_step
+        # Rounding in the sum of fixed steps must not leave a sliver of one.
+        span = fixed if fixed and span >= fixed * (1 + 1e-6) else span
+
+        def length_of(elapsed: float) -> float:
+            return span if elapsed == span / unit else elapsed * unit
+
+        def time_at(elapsed: float) -> float:
+            return min(time_after(self.time, length_of(elapsed), until), until)
+
+        burst = Multirate(self._stepper, self._fronts, span / unit, bool(fixed))
+        try:
+            fronts = burst.run(stop_at_join=not self._has_joined)
+        except StalledError:
+            raise NumericalError(messages.stalled(time_at(burst.time))) from None
+        time, joins = time_at(burst.time), any(change.joins for change in burst.changes)
+        if not fronts and not self._shrinks_to_points:
+            raise NumericalError(messages.nothing_left(time, self._cells))
+        window = self._window.holding([front.points for front in fronts])
+        if window.cells > MAX_CELLS:
+            raise NumericalError(messages.outgrown(time))
+
+        events = [] if self.steps else list(self._opening)
+        for change in burst.changes:
+            events += self._events_of(change, time_at(change.time))
+        self._fronts, self.time, self.steps = fronts, time, self.steps + 1
+        self._has_joined |= joins
         if self._fitted:
             self._window = window
         elif window != self._window:
-            found += self._once(events.Once.EDGE, events.AT_EDGE)
-        if self._window.cells > _SPRAWL * self._cells:
-            found += self._once(events.Once.GROWTH, events.sprawl(self._window.cells))
-        if divided:
-            found += self._once(events.Once.STEP, events.LONG_STEP)
-        if dt > _SETTLED * self._motion.time_unit and not joins and not self._shrinks_to_points:
-            found += self._once(
-                events.Once.BEND, resolution.tight_bend(after, self._lattice, self._cells)
-            )
-        return Advance(dt, tuple(found), None if after else "vanished")
+            events += self._warnings.once("edge", time, messages.AT_EDGE)
+        if self._window.cells > _GREAT_GROWTH * self._cells:
+            events += self._warnings.once("growth", time, messages.grown(self._window.cells))
+        if burst.divided:
+            events += self._warnings.once("step", time, messages.LONG_STEP)
+        if burst.time > _LASTING and not joins and not self._shrinks_to_points:
+            bend = messages.tight_bend(fronts, self._lattice, self._cells)
+            events += self._warnings.once("bend", time, bend)
+        return Advance(length_of(burst.time), tuple(events), None if fronts else "vanished")
 
     def curves(self) -> list[Curve]:
         return [measure_polygon(self._lattice.to_plane(contour)) for contour in self._contours]
@@ -114,39 +119,30 @@ class Band:
         return self._lattice.field(self._contours, self._window)
 
     def state(self) -> State:
-        return pack(self._sheets) | {
+        return {
+            **pack(self._fronts),
             "time": np.array(self.time),
             "steps": np.array(self.steps),
-            "tau": np.array(self._control.tau),
-            "areas": np.array(self._areas),
             "window": np.array(self._window),
-            "warned": self._warned.copy(),
+            "warned": self._warnings.state(),
+            "has_joined": np.array(self._has_joined),
         }
 
     def restore(self, state: State) -> None:
-        self._sheets = unpack(state)
+        self._fronts = unpack(state)
         self.time, self.steps = float(state["time"]), int(state["steps"])
-        self._control.tau = float(state["tau"])
-        self._areas = state["areas"].tolist()
         self._window = Window(*state["window"].tolist())
-        self._warned = state["warned"].copy()
+        self._warnings.restore(state["warned"])
+        self._has_joined = bool(state.get("has_joined", False))
 
     @property
     def _contours(self) -> list[Points]:
-        return [sheet.contour for sheet in self._sheets]
+        return [front.points for front in self._fronts]
 
-    @property
-    def _shrinks_to_points(self) -> bool:
-        return not (self._motion.flow.bending or self._motion.flow.preserve_area)
-
-    def _loss(self, contour: Points, time: float) -> Event:
-        place = self._lattice.place(contour.mean(axis=0))
+    def _events_of(self, change: Change, time: float) -> list[Event]:
+        if change.lost is None:
+            return messages.of_joins(change.joins, time, self._lattice, self._cells, change.curves)
+        place = self._lattice.place(change.lost)
         if self._shrinks_to_points:
-            return Event("vanish", time, f"a curve shrank to a point at {place}")
-        return Event("warning", time, events.dropped(place, self._cells))
-
-    def _once(self, topic: events.Once, message: str | None) -> list[Event]:
-        if message is None or self._warned[topic]:
-            return []
-        self._warned[topic] = True
-        return [Event("warning", self.time, message)]
+            return [Event("vanish", time, f"a curve shrank to a point at {place}")]
+        return [Event("warning", time, messages.dropped(place, self._cells))]

@@ -1,15 +1,19 @@
 """What the band scheme tells the user as it runs."""
 
+import math
 from collections.abc import Iterable, Sequence
-from enum import IntEnum
+
+import numpy as np
 
 from wf.limits import MAX_CELLS
+from wf.solvers.levelset.band.front import GRID_CURVATURE, Front, tightest
 from wf.solvers.levelset.band.lattice import Lattice
 from wf.solvers.levelset.band.topology import Join
 from wf.solvers.protocol import Event
 
 _FINER = 4  # takes a feature of about a cell to a size that is resolved
-# Where round curves touch, the sliver that closes is shorter than one of these.
+_GOOD_RADIUS = 5.0  # cells: a circle's polygon then has its curvature to 0.2%
+# Where circles of radius r cells touch, the sliver that closes is √(8r) long: under one of these.
 _LONG_SLIVER = 0.2  # of the domain
 _SHORT_SLIVER = 12  # cells
 
@@ -18,18 +22,9 @@ AT_EDGE = (
     "end at that edge; enlarge the domain, or remove it to have one that grows"
 )
 LONG_STEP = (
-    "levelset.step is too long for the tightest bend, so such steps are made of shorter moves; "
+    "levelset.step is too long for the tightest bend, so such steps are made of shorter ones; "
     "shorten it, or remove it to have the steps chosen"
 )
-
-
-class Once(IntEnum):
-    """The warnings that a run gives at most once."""
-
-    EDGE = 0
-    STEP = 1
-    BEND = 2
-    GROWTH = 3
 
 
 def of_joins(
@@ -59,6 +54,18 @@ def reconnected(curves: int) -> str:
     )
 
 
+def tight_bend(fronts: Sequence[Front], lattice: Lattice, cells: int) -> str | None:
+    """The tightest bend, if it is too tight to be accurate."""
+    curve = max((front.curve for front in fronts), key=tightest)
+    if (curvature := tightest(curve)) <= GRID_CURVATURE:
+        return None
+    place = lattice.place(curve.points[np.abs(curve.curvature).argmax()])
+    return (
+        f"the bend near {place} keeps a radius of {1 / curvature:.2g} cells, which the grid cannot "
+        f"resolve; that needs levelset.cells = {math.ceil(cells * _GOOD_RADIUS * curvature)}"
+    )
+
+
 def dropped(place: str, cells: int) -> str:
     return _needing(f"the curve at {place} became too small for the grid and was dropped", cells)
 
@@ -67,7 +74,14 @@ def nothing_left(time: float, cells: int) -> str:
     return _needing(f"at t = {time:.6g} the last curve became too small for the grid", cells)
 
 
-def sprawl(span: int) -> str:
+def stalled(time: float) -> str:
+    return (
+        f"at t = {time:.6g} no step that meets levelset.tolerance makes progress; "
+        "raise it, or change levelset.cells"
+    )
+
+
+def grown(span: int) -> str:
     return (
         f"the domain has grown to {span} cells across, which slows the run and swells the saved "
         "fields; check time.end, or give a levelset.domain that holds the curves' final size"
