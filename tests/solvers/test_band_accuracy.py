@@ -205,3 +205,11 @@ def test_a_thin_tip_swells_where_it_is_rather_than_wearing_away():
     steps = history(band([shapes.ellipse((1, 0.008))]), 1e-6)  # one cell wide
     assert greatest_rise(steps) < 0
     assert np.ptp(steps[-1].curves[0].points[:, 0]) > 1.95
+
+
+@pytest.mark.parametrize(
+    ("flow", "end"), [(SHORTENING, 1e-2), (DIFFUSION, 1e-5), (Flow(bending=1.0, tension=1e7), 1e-9)]
+)
+def test_a_needle_that_retreats_takes_few_steps(flow, end):
+    needle = Outline(np.array([[0, 0], [1, -1e-3], [1.5, -0.5], [1.5, 0.5], [1, 1e-3]]))
+    assert len(history(band([needle], flow), end)) < 600

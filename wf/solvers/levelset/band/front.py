@@ -27,6 +27,13 @@ _AREA_ITERATIONS = 3  # of Newton's method
 _MOST_OFFSET = 0.1  # in one iteration: three leave a zero well inside its stencil
 
 
+class Mesh(NamedTuple):
+    """How finely polygons follow their bends."""
+
+    angle: float  # the turn at a node; a polygon becomes a band once a cell's edge turns no more
+    finest: float  # the shortest edge
+
+
 class Front(NamedTuple):
     curve: Curve
     band: NarrowBand | None  # if there is one, the curve is its zero level
@@ -46,21 +53,18 @@ class Front(NamedTuple):
     def with_band(self, band: NarrowBand) -> "Front":
         return self._replace(curve=measure_polygon(band.contour), band=band)
 
-    def moved_to(self, curve: Curve, angle: float) -> "Front | None":
-        """The front whose points have gone to the curve's, or None if it is now too small.
-
-        A polygon turns by about `angle` at a node, and becomes a band once a cell's edge would.
-        """
+    def moved_to(self, curve: Curve, mesh: Mesh) -> "Front | None":
+        """The front whose points have gone to the curve's, or None if it is now too small."""
         if curve.length < LEAST_LENGTH:
             return None
-        if tightest(curve) <= (GRID_CURVATURE if self.band else angle):
+        if tightest(curve) <= (GRID_CURVATURE if self.band else mesh.angle):
             if self.band:
                 band = narrow_band.advected(self.band, curve.points)
             else:
                 band = narrow_band.redistanced(curve.points)
             if band:
                 return self.with_band(band)
-        return self._replace(curve=remeshed(curve, angle), band=None)
+        return self._replace(curve=remeshed(curve, mesh), band=None)
 
     def with_area_restored(self) -> "Front":
         front = self
@@ -109,15 +113,15 @@ def graded(sizes: Floats, edges: Floats, angle: float) -> Floats:
     return np.minimum(from_behind[n:], from_ahead[:n])
 
 
-def remeshed(curve: Curve, angle: float) -> Curve:
+def remeshed(curve: Curve, mesh: Mesh) -> Curve:
     """The curve itself, or new nodes on it if its edges are far from their sizes.
 
     Curvature alone refines no edge below its present length: at a corner that would never end.
     """
     edges = edges_of(curve.points)
-    sizes = angle / np.maximum(np.abs(curve.curvature), angle)
+    sizes = np.maximum(mesh.angle / np.maximum(np.abs(curve.curvature), mesh.angle), mesh.finest)
     longest = min(1.0, curve.length / FEWEST_POINTS)
-    sizes = graded(np.minimum(np.maximum(sizes, edges), longest), edges, angle)
+    sizes = graded(np.minimum(np.maximum(sizes, edges), longest), edges, mesh.angle)
     weights = 2 * edges / (sizes + np.concatenate([sizes[1:], sizes[:1]]))
     if weights.max() < _UNEVEN and weights.min() > 1 / _UNEVEN:
         return curve

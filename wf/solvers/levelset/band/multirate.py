@@ -81,7 +81,7 @@ class Multirate:
             self._end_step(index)
         # Rebuilding a band moves it a little, which may close a gap.
         fronts = [self._waiting[index] for index in sorted(self._waiting)]
-        fronts, joins = joined(fronts, self._stepper.angle, self._stepper.flow.preserve_area)
+        fronts, joins = joined(fronts, self._stepper.mesh, self._stepper.flow.preserve_area)
         if joins:
             self.changes.append(Change(self.time, len(fronts), joins))
         return fronts
@@ -120,7 +120,7 @@ class Multirate:
     def _join(self, touching: list[int]) -> None:
         fronts = self._fronts_around(touching)
         after, joins = joined(
-            list(fronts.values()), self._stepper.angle, self._stepper.flow.preserve_area
+            list(fronts.values()), self._stepper.mesh, self._stepper.flow.preserve_area
         )
         before_ids, after_ids = set(map(id, fronts.values())), set(map(id, after))
         ended = sorted(index for index, front in fronts.items() if id(front) not in after_ids)

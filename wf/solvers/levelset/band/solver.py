@@ -53,8 +53,8 @@ class Band:
                 'remove repeated curves, or use method = "lagrangian"'
             )
         self._stepper = Stepper(flow, self._lattice.h, tolerance, max(map(size_of, rings)))
-        angle = self._stepper.angle
-        self._fronts, joins = joined(start.fronts_of(rings, angle), angle)
+        mesh = self._stepper.mesh
+        self._fronts, joins = joined(start.fronts_of(rings, mesh), mesh)
         lost = start.lost_detail(rings, self._fronts, self._lattice, cells)
         if not self._fronts:
             raise InputError(f"no curve is left: {lost}")

@@ -11,7 +11,7 @@ from wf.geometry.arrays import Floats, Points
 from wf.geometry.distance import distances_to
 from wf.geometry.outline import Outline
 from wf.limits import MAX_CELLS
-from wf.solvers.levelset.band.front import LARGEST_ANGLE, Front, edges_of, graded
+from wf.solvers.levelset.band.front import LARGEST_ANGLE, Front, Mesh, edges_of, graded
 from wf.solvers.levelset.band.lattice import Lattice
 from wf.solvers.levelset.band.narrow_band import FEWEST_POINTS, LEAST_LENGTH, redistanced
 from wf.solvers.levelset.band.topology import LEAST_EDGE
@@ -22,7 +22,6 @@ _BLUR = (
     0.45  # edges: the filter then keeps 0.03% of a ripple two edges long, and 88% of one of four
 )
 _SMOOTH = 0.9  # a ring is no blunter at a corner that turns by 37°, or on a radius of 1.8 cells
-_FINEST = 1e-4  # an astroid's cusp is 2e-8 wide there at 3000 cells: 1e5 times the rounding
 # A cusp takes 300 nodes at the default `cells`. Noise finer than the grid would take any number.
 _MOST_NODES_PER_CELL, _SPARE_NODES = 4, 1000
 
@@ -37,9 +36,9 @@ def rings_of(outlines: Sequence[Outline], lattice: Lattice) -> tuple[list[Points
     return [np.ascontiguousarray(ring) for ring in region.boundary(region.enclosed(polygons))], True
 
 
-def fronts_of(rings: Sequence[Points], angle: float) -> list[Front]:
+def fronts_of(rings: Sequence[Points], mesh: Mesh) -> list[Front]:
     """A front for each ring that is large enough to have one."""
-    return [front for ring in rings if (front := _front(ring, angle))]
+    return [front for ring in rings if (front := _front(ring, mesh))]
 
 
 def lost_detail(
@@ -58,7 +57,7 @@ def lost_detail(
     length = np.repeat([arc[-1] for arc in arcs], list(map(len, samples)))[worst]
     problem = f"the grid cannot resolve the outline near {lattice.place(points[worst])}"
     if length >= LEAST_LENGTH:
-        return f"{problem}, where it closes a thin strip; compare with levelset.cells = {4 * cells}"
+        return f"{problem}, a thin strip or tip; compare with levelset.cells = {4 * cells}"
     # Rounding its corners shortens a speck by up to a fifth.
     needed = cells * 2 ** math.ceil(math.log2(1.25 * LEAST_LENGTH / length))
     if needed > MAX_CELLS:
@@ -74,7 +73,7 @@ def _polygon(outline: Outline, lattice: Lattice) -> Points:
     return np.ascontiguousarray(lattice.to_cells(outline.trace(np.arange(count) / count)))
 
 
-def _front(ring: Points, angle: float) -> Front | None:
+def _front(ring: Points, mesh: Mesh) -> Front | None:
     """A band if the ring is smooth, and else the finest polygon that is affordable and simple."""
     arc = _arcs(ring)
     length = arc[-1]
@@ -88,11 +87,11 @@ def _front(ring: Points, angle: float) -> Front | None:
         # Rounding a blunt corner over d leaves an error of order d², and a cusp one of order d.
         # So the sharper a corner is, the shorter its edges are, and the nearer to h² they scale.
         wanted = np.minimum(
-            bluntness * (angle / LARGEST_ANGLE) ** (1 - bluntness), length / FEWEST_POINTS
+            bluntness * (mesh.angle / LARGEST_ANGLE) ** (1 - bluntness), length / FEWEST_POINTS
         )
-        finest = max(float(wanted.min()), _FINEST)
+        finest = max(float(wanted.min()), mesh.finest)
         while finest < 1:
-            sizes = graded(np.maximum(wanted, finest), np.diff(at), angle)
+            sizes = graded(np.maximum(wanted, finest), np.diff(at), mesh.angle)
             if (points := _graded_polygon(ring, arc, at, sizes)) is not None:
                 return Front.new(points)
             finest *= 2

@@ -16,7 +16,7 @@ from wf.geometry.arrays import Points
 from wf.geometry.curve import Curve, measure_polygon
 from wf.solvers.flows.law import Flow
 from wf.solvers.levelset.band.contact import TOUCHING, least_gap
-from wf.solvers.levelset.band.front import LARGEST_ANGLE, Front, edges_of, tightest
+from wf.solvers.levelset.band.front import LARGEST_ANGLE, Front, Mesh, edges_of, tightest
 from wf.solvers.levelset.band.narrow_band import displacement
 from wf.solvers.step_control import StepController, time_after
 
@@ -26,6 +26,7 @@ _NOMINAL_SIZE = 50.0
 # A polygon resolves bends down to this part of that curve's size, and a band takes over there. So
 # its turn at a node falls as h, and its error as h². Half of it triples the error at a cusp.
 _RESOLVED_RADIUS = 0.08
+_FINEST = 1e-4  # an astroid's cusp is 2e-8 wide there at 3000 cells: 1e5 times the rounding
 
 # A band holds a bend to about 0.03·k⁴, and a gentle one to 2e-6. Steps that chased smaller errors
 # would never lengthen.
@@ -51,7 +52,13 @@ class Stepper:
             tension=flow.tension * h ** (flow.order - 2),
             spontaneous_curvature=flow.spontaneous_curvature * h,
         )
-        self.angle = min(1 / (_RESOLVED_RADIUS * size), LARGEST_ANGLE)
+        # Bending swells a sharp tip into a bulb, which remembers it. Else, or against a tension
+        # that keeps the bulb under a cell, the tip retreats and is forgotten, and to follow it
+        # would take a step for each of its widths.
+        self.mesh = Mesh(
+            angle=min(1 / (_RESOLVED_RADIUS * size), LARGEST_ANGLE),
+            finest=_FINEST if self.flow.bending > self.flow.pull else 1.0,
+        )
         self._tolerance = tolerance * (_NOMINAL_SIZE / size) ** 2
         self._time_scale = size**flow.order
         self._kernel = PolygonStepper(1024, self.flow)
@@ -93,7 +100,7 @@ class Stepper:
         """The front that the step leaves if it ends then, or None if that is too small."""
         if step.start == time != step.end:
             return step.front
-        front = step.front.moved_to(self.curve_at(step, time), self.angle)
+        front = step.front.moved_to(self.curve_at(step, time), self.mesh)
         return front.with_area_restored() if front and self.flow.preserve_area else front
 
     def first_contact(self, steps: Sequence[Step]) -> float | None:

@@ -15,7 +15,7 @@ from wf.geometry.contours import zero_level
 from wf.geometry.curve import measure_polygon
 from wf.geometry.signed_distance import signed_distance
 from wf.solvers.levelset.band.contact import TOUCHING, Sliver, least_gap, slivers
-from wf.solvers.levelset.band.front import Front, edges_of, remeshed
+from wf.solvers.levelset.band.front import Front, Mesh, edges_of, remeshed
 from wf.solvers.levelset.band.lattice import window_around
 
 MOST_ROUNDS = 50  # of joins at one time; a join seldom brings on more than one other
@@ -40,7 +40,7 @@ class Join(NamedTuple):
 
 
 def joined(
-    fronts: Sequence[Front], angle: float, preserve_area: bool = False
+    fronts: Sequence[Front], mesh: Mesh, preserve_area: bool = False
 ) -> tuple[list[Front], list[Join]]:
     """Close every contact. A front that takes no part in one is returned as the same object.
 
@@ -50,7 +50,7 @@ def joined(
     for _ in range(MOST_ROUNDS):
         if least_gap([front.points for front in fronts], 2 * TOUCHING) == math.inf:
             return fronts, joins
-        kept, new, made = _join_round(fronts, angle)
+        kept, new, made = _join_round(fronts, mesh)
         if preserve_area and new:
             change = math.fsum(f.area for f in fronts) - math.fsum(f.area for f in kept + new)
             offset = change / sum(front.curve.length for front in new)
@@ -60,7 +60,7 @@ def joined(
     raise NumericalError(TANGLED)
 
 
-def _join_round(fronts: list[Front], angle: float) -> tuple[list[Front], list[Front], list[Join]]:
+def _join_round(fronts: list[Front], mesh: Mesh) -> tuple[list[Front], list[Front], list[Join]]:
     """The fronts that stay as they are, the new ones, and the joins."""
     contours = [front.points for front in fronts]
     found = slivers(contours, SIMULTANEOUS, 2 * _WIDTH)
@@ -84,12 +84,12 @@ def _join_round(fronts: list[Front], angle: float) -> tuple[list[Front], list[Fr
         if (key := _fingerprint(ring)) in untouched:
             kept += filter(None, [untouched[key]])
         elif shapely.polygons(ring).area >= _LEAST_POCKET:
-            new.append(_front_of(ring, old_points, angle))
+            new.append(_front_of(ring, old_points, mesh))
             surviving.update(_as_numbers(ring).tolist())
     return kept, new, [Join(_kind(s, surviving), s.point, _length(s)) for s in found]
 
 
-def _front_of(ring: Points, old_points: np.ndarray, angle: float) -> Front:
+def _front_of(ring: Points, old_points: np.ndarray, mesh: Mesh) -> Front:
     """A polygon with edges of about a cell along the bridges, and its old detail elsewhere."""
     points = shapely.get_coordinates(shapely.segmentize(shapely.polygons(ring), _LONGEST_EDGE))[:-1]
     arc = np.append(0, edges_of(points).cumsum())
@@ -98,7 +98,7 @@ def _front_of(ring: Points, old_points: np.ndarray, angle: float) -> Front:
     following = np.searchsorted(made, arc[:-1])
     kept = np.minimum(made[following] - arc[:-1], arc[:-1] - made[following - 1]) > _WIDTH
     kept[quintic.thin(points, LEAST_EDGE)] = True
-    return Front.new(remeshed(measure_polygon(points[kept]), angle).points)
+    return Front.new(remeshed(measure_polygon(points[kept]), mesh).points)
 
 
 def _kind(sliver: Sliver, surviving: set[complex]) -> str:
