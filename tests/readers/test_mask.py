@@ -6,7 +6,8 @@ from support.references import real_outline
 
 from wf.errors import InputError
 from wf.geometry.distance import separation
-from wf.readers import image, read_curves
+from wf.readers import read_curves
+from wf.readers.image import raster
 
 ROWS, COLUMNS = np.indices((48, 64))
 CENTER, RADIUS = (20.3, 47 - 17.6), 12.0  # in the upper left, as it looks
@@ -115,10 +116,6 @@ def test_holes_and_islands(tmp_path):
         (COLUMNS < 30, "border is 48% light.*invert = true"),
         (np.hypot((COLUMNS - 31.5) / 64, (ROWS - 23.5) / 48) < 0.65, "either tone"),
         (COLUMNS < 0, "all one tone"),
-        (
-            (2 * INSIDE + (np.hypot(COLUMNS - 50, ROWS - 30) < 6)).astype("u1"),
-            "more than two tones",
-        ),
         ((255 - 6 * np.hypot(COLUMNS - 32, ROWS - 24)).astype("u1"), "no mask"),
         (np.where(INSIDE, 1, np.nan).astype("f4"), "NaN"),
     ],
@@ -140,7 +137,7 @@ def test_a_cut_file_is_refused_and_a_large_one_before_it_is_decoded(tmp_path, mo
         read_file(tmp_path / "a.png", whole[:5])
     with pytest.raises(InputError, match="damaged"):
         read_file(tmp_path / "a.png", whole[:100])
-    monkeypatch.setattr(image, "MAX_IMAGE_PIXELS", 48 * 64 - 1)
+    monkeypatch.setattr(raster, "MAX_IMAGE_PIXELS", 48 * 64 - 1)
     with pytest.raises(InputError, match="pixels; crop it"):
         read_curves(tmp_path / "a.png")
 

@@ -84,7 +84,7 @@ def test_y_counts_up_from_the_foot_of_the_page(read, page, top):
     ],
 )
 def test_areas(read, body, area):
-    (curve,) = read(drawing(body))
+    (curve,) = read(drawing(body, page='viewBox="-100 -100 200 200"'))
     assert abs(signed_area(curve)) == pytest.approx(area, rel=1e-5)
 
 
@@ -106,18 +106,25 @@ def test_a_doctype_is_not_fetched_and_a_declared_encoding_does_no_harm(read):
     assert read((head + drawing(TRIANGLE)).encode("utf-16"))[0].tolist() == UPRIGHT
 
 
+NESTED = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
 CLONES = "".join(f'<g id="g{i + 1}">' + f'<use href="#g{i}"/>' * 4 + "</g>" for i in range(9))
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('<!DOCTYPE svg [<!ENTITY a "M0 0">]>' + drawing('<path d="&a;"/>'), "entity 'a'"),
+        (f'<!DOCTYPE svg [<!ENTITY e0 "lol">{NESTED}]>' + drawing("&e9;"), "entities come to"),
+        (f'<!DOCTYPE svg [<!ENTITY a "{"x" * 9999}">]>' + drawing("&a;" * 1999), "entities come"),
+        ('<!DOCTYPE svg [<!ENTITY a "&b;"><!ENTITY b "&a;">]>' + drawing("&a;"), "uses 'b' before"),
+        ('<!DOCTYPE svg [<!ENTITY % a "x">]>' + drawing(TRIANGLE), "entity 'a'"),
         ('<!DOCTYPE svg [<!ENTITY a SYSTEM "a.txt">]>' + drawing("&a;"), "entity 'a'"),
         (drawing("<g>"), "not well-formed.*line 1"),
         ("<html/>", "not SVG"),
         (drawing("<text>S</text>"), "Object to Path"),
-        (drawing('<path id="p" d="M0 0H9V9" fill="none" stroke="red"/>'), '"p"> is an open stroke'),
+        (
+            drawing('<path id="p" d="M0 0H9V9" fill="none" stroke="red"/>'),
+            'open stroke, <path id="p">',
+        ),
         (drawing('<path d="M0 0H9V9 L NaN 3 Z"/>'), "incomplete"),
         (drawing('<path d="M0 0H9V9 ? L0 9Z"/>'), r"cannot be read from '\? L0 9Z'"),
         (drawing('<polygon points="0 0 9 0 9 9 0"/>'), "incomplete"),
@@ -128,11 +135,6 @@ CLONES = "".join(f'<g id="g{i + 1}">' + f'<use href="#g{i}"/>' * 4 + "</g>" for 
         (drawing('<g id="a"><use href="#a"/></g>'), "clones itself"),
         (drawing(f'<defs><g id="g0"/>{CLONES}</defs><use href="#g9"/>'), "elements"),
         (drawing("<g/>" * 1000), "elements"),
-        (drawing(f'<g mask="url(#m)">{TRIANGLE}</g>'), "is masked"),
-        (
-            drawing(f'<clipPath id="c">{STRAY}</clipPath><g clip-path="url(#c)">{TRIANGLE}</g>'),
-            "cut",
-        ),
     ],
     ids=lambda value: value[-24:],
 )

@@ -154,19 +154,19 @@ REFUSED = [
     ("x,y\n" + PLAIN + "1e999,1\n", "line 7: coordinates must be at most"),
     ("x,y\n" + PLAIN + "#N/A,#N/A\n", "line 7: '#N/A'"),
     ("x,y\n" + PLAIN + "3,\n", "line 7: x or y is missing"),
-    ("x,y\nnan,nan\n" + PLAIN, "line 2: 'nan'"),
+    (rows("{x},{y}", ring(20)[:9]) + "nan,nan\n" + rows("{x},{y}", ring(20)[10:]), "lost point"),
     ("x,y\n1,O\n" + PLAIN, "line 2: 'O'"),
     ("1.0,2.O\n" + PLAIN, "line 1: '2.O'"),
     ("name,x,y\n" + rows("p,{x},{y}") + "Total,11,8.5\n", "line 7 is a summary"),
     ("x,y,note\n" + PLAIN + '7,7,"open\n8,9\n', "line 7: a quote is not closed"),
-    ("0,1\n" + rows("{x},{y}", ring(20, center=(9, 9))), "line 1 may be a header"),
     (rows("{x} {y}", SQUARE) + "\n" + rows("{x} {y}", HOLE), "gap before line 6.*does not close"),
     (closed("{x} {y}", SQUARE) + "\n" + rows("{x} {y}", HOLE), "from line 7 does not close"),
     (closed("{x} {y}", SQUARE) + closed("{x} {y}", HOLE), "a curve closes at line 5"),
     ("id,x,y\n" + rows("1,{x},{y}", SQUARE) + rows("2,{x},{y}", POINTS), "'id' seems to start"),
     ("curve,x,y\n" + rows("1,{x},{y}", SQUARE) + ",9,9\n", "line 6: the curve's label is missing"),
     ("curve,x,y\n" + rows("1,{x},{y}", SQUARE) + "2,9,9\n", "curve from line 6.*three distinct"),
-    ("0,1,2,3\n0,5,1,7\n", "each on its own row"),
+    ("0,1\n0,5\n", "each on its own row"),
+    (rows("{x},{y},{n},{x},{y},{i}"), "columns could be x and y"),
     ("0,0\n1,1\n0,0\n", "three distinct points"),
     ("0,0\n1,1\n2,2\n", "one straight line"),
     ("x,y\n", "no row holds two numbers"),
@@ -205,13 +205,6 @@ def test_real_outlines_lose_only_their_repeats(name):
     raw = np.loadtxt(real_outline(name), delimiter=",", skiprows=1)
     (curve,) = read_curves(real_outline(name))
     assert np.array_equal(curve, raw[(raw != np.roll(raw, -1, axis=0)).any(axis=1)])
-
-
-def test_too_many_rows_are_refused_before_they_are_split(read, monkeypatch):
-    monkeypatch.setattr(table, "MAX_NODES", 10)
-    monkeypatch.setattr(table, "find_layout", None)
-    with pytest.raises(InputError, match="more than 10 rows"):
-        read(PLAIN * 1000)
 
 
 def test_memory_is_linear_in_the_rows(tmp_path):

@@ -45,10 +45,14 @@ def read(path: str | os.PathLike[str], **keys: Any) -> list[Object]:
 
     Examples
     --------
-    >>> import pathlib
-    >>> _ = pathlib.Path("two.json").write_text("[[[0,0],[1,0],[0,1]], [[5,0],[6,0],[5,1]]]")
-    >>> wf.read("two.json")
-    [<Object '1': 1 curve>, <Object '2': 1 curve>]
+    >>> import numpy as np
+    >>> image = np.zeros((8, 12), dtype=np.uint16)
+    >>> image[2:6, 1:5], image[2:6, 5:10] = 3, 41
+    >>> np.save("cells.npy", image)
+    >>> wf.read("cells.npy")
+    [<Object '3': 1 curve>, <Object '41': 1 curve>]
+    >>> wf.read("cells.npy", select=[41])[0].curves[0].shape
+    (4, 2)
     """
     refuse_unknown(keys, _KEYS, "", {})
     notes: list[str] = []

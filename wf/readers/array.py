@@ -1,4 +1,4 @@
-"""NumPy's .npy: points, or a run's field with its grid. Nothing is ever unpickled."""
+"""NumPy's .npy: points, a mask, labels, or a field with its grid. Nothing is unpickled."""
 
 import os
 import tokenize
@@ -15,31 +15,31 @@ from wf.geometry.arrays import Floats, Points
 from wf.geometry.grid import Field, Grid
 from wf.limits import MAX_CELLS
 from wf.readers.cleaning import clean_curve, require_point_count
+from wf.readers.image import objects_in
+from wf.readers.image.raster import STACK, Raster, require_size
 from wf.readers.objects import Object, Reading, whole_file
 
 _DAMAGE = (ValueError, EOFError, OverflowError, SyntaxError, TypeError, tokenize.TokenError)
+_MOST_COLUMNS = 4  # of a list of points, such as index, x, y and z
 _MOST_GRID_BYTES = 1 << 20
 
 
 def read(path: Path, reading: Reading) -> list[Object]:
-    return whole_file(_curves(path))
-
-
-def _curves(path: Path) -> list[Points]:
     values = _mapped(path)
-    if grid := grid_file(path):
-        return _zero_level(values, path, grid)
-    if _is_field(values):
-        raise InputError(
-            f"{path}: the array has shape {values.shape}; points need (n, 2) or (2, n), a field "
-            "needs its grid.npz beside it or one folder up, and a mask must be saved as an image"
-        )
+    as_image = reading.labels is not None or reading.invert is not None
+    if not as_image and (grid := grid_file(path)):
+        return whole_file(_zero_level(values, path, grid))
+    if as_image or values.dtype == bool or _is_image(values):
+        try:
+            return objects_in(_raster(values), reading) if as_image else _detected(values, reading)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
     require_point_count(values.size // 2, str(path))
     if values.ndim == 1 and values.dtype.kind == "c":
         values = np.column_stack([values.real, values.imag])
     elif values.ndim == 2 and len(values) == 2:
         values = values.T
-    return [clean_curve(values, str(path))]
+    return whole_file([clean_curve(values, str(path))])
 
 
 def grid_file(path: Path) -> Path | None:
@@ -65,8 +65,44 @@ def _mapped(path: Path) -> NDArray:
         ) from None
 
 
+def _is_image(values: NDArray) -> bool:
+    return values.ndim > 1 and min(values.shape) > 2
+
+
 def _is_field(values: NDArray) -> bool:
-    return values.ndim == 2 and min(values.shape) > 2
+    """A mask or labels may lie beside a run's grid too, but are whole numbers from 0 up."""
+    if values.ndim != 2 or not _is_image(values) or values.dtype.kind not in "if":
+        return False
+    if max(values.shape) > MAX_CELLS + 1:
+        return values.dtype.kind == "f"
+    with np.errstate(invalid="ignore"):
+        return not (values.min() >= 0 and (values.dtype.kind == "i" or not (values % 1).any()))
+
+
+def _raster(values: NDArray) -> Raster:
+    if values.ndim < 2 or values.dtype.kind not in "biuf" or not values.size:
+        raise InputError(f"an array of {values.dtype} with shape {values.shape} is no image")
+    require_size(values.shape[0] * values.shape[1])
+    if values.ndim == 2:
+        return Raster(values)
+    if values.ndim > 3 or values.shape[2] not in (3, 4) or values.dtype != np.uint8:
+        raise InputError(f"the array has shape {values.shape}: {STACK}")
+    return Raster(np.pad(values, [(0, 0), (0, 0), (0, 4 - values.shape[2])], constant_values=255))
+
+
+def _detected(values: NDArray, reading: Reading) -> list[Object]:
+    """An image, unless it may be points with a third column, or a field without its grid."""
+    raster = _raster(values)
+    narrow = values.dtype != bool and min(values.shape[:2]) <= _MOST_COLUMNS
+    with np.errstate(invalid="ignore"):
+        signed = values.dtype.kind == "f" and values.min() < 0 and (values % 1).any()
+    if narrow or signed:
+        raise InputError(
+            f"the array has shape {values.shape}; points need (n, 2) or (2, n), a field needs "
+            "its grid.npz beside it or one folder up, and an image needs `labels = true` or "
+            "`labels = false`"
+        )
+    return objects_in(raster, reading)
 
 
 def _zero_level(values: NDArray, path: Path, grid_path: Path) -> list[Points]:

@@ -9,6 +9,7 @@ from pathlib import Path
 _CHUNK = 1 << 22
 _DIGITS = b"0123456789"
 _ALL = bytes(range(256))
+_SPACED_DIGITS = bytes(ord("0") if byte in _DIGITS else ord(" ") for byte in _ALL)
 
 
 def json_positions(path: Path) -> int:
@@ -23,10 +24,30 @@ def rows_with_digits(chunks: Iterable[bytes]) -> int:
     return _count(chunks, table, _ALL.translate(None, _DIGITS + b"\r\n#%!>"), b"\n0", start=b"\n")
 
 
-def numbers(chunks: Iterable[bytes]) -> int:
+def lines(path: Path) -> int:
+    counts = [(chunk.count(b"\n"), chunk.count(b"\r")) for chunk in chunks_of(path)]
+    return max(sum(n for n, _ in counts), sum(r for _, r in counts))
+
+
+def numbers(path: Path) -> int:
     """The runs of digits, each with its decimal point and exponent."""
-    table = bytes(ord("0") if byte in _DIGITS else ord(" ") for byte in _ALL)
-    return _count(chunks, table, b".eEdD+-\0", b" 0", start=b" ")
+    return _count(chunks_of(path), _SPACED_DIGITS, b".eEdD+-\0", b" 0", start=b" ")
+
+
+def wkt_points(path: Path) -> int:
+    """The numbers that follow a bracket or a comma and lead up to a space."""
+    table = bytes.maketrans(b"(", b",")
+    count = 0
+    for chunk in chunks_of(path):  # a point that is split between two is missed
+        spaced = chunk.translate(table, b"\0").replace(b", ", b",")
+        count += spaced.translate(None, _DIGITS + b".eE+-").count(b", ")
+    return count
+
+
+def path_numbers(data: str) -> int:
+    """The coordinates in an SVG path. H and V each stand for a second one."""
+    pieces = (data[at : at + _CHUNK].encode() for at in range(0, len(data), _CHUNK))
+    return _count(pieces, _SPACED_DIGITS, b".", b" 0", start=b" ") + sum(map(data.count, "HVhv"))
 
 
 def chunks_of(path: Path) -> Iterator[bytes]:

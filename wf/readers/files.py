@@ -17,16 +17,16 @@ from wf.readers.text import name_as_text
 _FORMATS = {
     "array": ".npy",
     "geojson": ".geojson .json",
-    "mask": ".png .tif .tiff .jpg .jpeg .bmp .gif",
+    "image": ".png .tif .tiff .jpg .jpeg .bmp .gif",
+    "roi": ".roi .zip",
     "svg": ".svg",
 }
 _EXPORTS = {
     "save the sheet as CSV": ".xlsx .xlsm .xls .ods",
-    "in ImageJ, use File > Save As > XY Coordinates": ".roi",
     "export the layer as GeoJSON": ".shp .gpkg .kml .kmz .gml",
     "save the drawing as plain SVG": ".pdf .eps .ai .dxf .svgz",
     "save the points alone with numpy.save": ".npz .mat .h5 .pkl",
-    "unpack it first": ".zip .gz .bz2 .xz",
+    "unpack it first": ".gz .bz2 .xz",
 }
 
 
@@ -36,7 +36,7 @@ def read_objects(path: Path, reading: Reading) -> list[Object]:
         raise InputError(f"{path}: wf does not read {path.suffix} files; {remedy}")
     kind = _by_suffix(_FORMATS, path) or "table"
     for name in ("invert", "labels"):
-        if getattr(reading, name) is not None and kind not in ("mask", "array"):
+        if getattr(reading, name) is not None and kind not in ("image", "array"):
             raise InputError(f"{path}: `{name}` applies to images and masks only; remove it")
     try:
         for file in input_files(path):

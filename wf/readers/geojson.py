@@ -117,6 +117,8 @@ def _polygons(geometry: object) -> Iterator[list[list] | None]:
                     yield [ring for ring in part if ring]
                 elif part:
                     yield [part] if part[0] == part[-1] else None
+        case str():  # from a table
+            raise InputError(f"{geometry[:60]!r} cannot be read as a geometry")
         case _:
             raise InputError(
                 f"{json.dumps(geometry)[:60]} is not a GeoJSON feature or geometry; a polygon is "

@@ -48,9 +48,9 @@ class Object:
         """The region as a valid GeoJSON Polygon or MultiPolygon, in the curves' coordinates."""
         import shapely
 
-        from wf.geometry.region import enclosed
+        from wf.geometry.region import filled
 
-        return shapely.orient_polygons(enclosed(self.curves)).__geo_interface__
+        return shapely.orient_polygons(filled(self.curves)).__geo_interface__
 
     def __repr__(self) -> str:
         return f"<Object {self.name!r}: {counted(len(self.curves), 'curve')}>"

@@ -27,7 +27,7 @@ _CODE_PAGES = {
 }
 
 
-def decode(data: bytes, source: str) -> str:
+def decode(data: bytes, source: str, errors: str = "strict") -> str:
     """The text with "\\n" for every line end, and no byte-order mark.
 
     What is neither UTF-8 nor UTF-16 or -32 is read as Windows-1252. Every legacy code page
@@ -35,7 +35,7 @@ def decode(data: bytes, source: str) -> str:
     """
     encoding = _evident_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding or "utf-8", errors)
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(

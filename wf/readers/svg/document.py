@@ -1,38 +1,102 @@
-"""The XML of an SVG, and the style of its elements. Nothing is fetched and no entity expanded."""
+"""The XML of an SVG. Nothing is fetched, and neither entities nor clones grow without limit."""
 
 import re
+from collections import Counter
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from wf.errors import InputError
-from wf.limits import MAX_SVG_ELEMENTS
+from wf.limits import MAX_ENTITY_CHARACTERS, MAX_SVG_DEPTH, MAX_SVG_ELEMENTS
+from wf.readers import counting
+from wf.readers.cleaning import require_point_count
 
 TOO_MANY = f"it has more than {MAX_SVG_ELEMENTS:,} elements; keep only the outline"
+GROUPS = {"g", "a", "svg", "switch"}
+_TOO_LONG = (
+    f"its XML entities come to more than {MAX_ENTITY_CHARACTERS:,} characters; save as plain SVG"
+)
 _OWN_NAMESPACES = re.compile(r"^http://www\.w3\.org/(?:2000/svg|1999/xlink) ")
+_REFERENCE = re.compile(r"&([^\s#&;<]+);")
+_PREDEFINED = {"amp", "lt", "gt", "quot", "apos"}
 
 
-def parse_xml(text: str) -> Element:
-    """The tree, with SVG's own tags and attributes under their bare names."""
-    builder = TreeBuilder()
-    elements = 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal elements
-        elements += 1
+class Document:
+    def __init__(self, text: str) -> None:
+        self.root = _parse_xml(text)
+        self._by_id = {e.attrib["id"]: e for e in self.root.iter() if "id" in e.attrib}
+        self._sizes: dict[Element, tuple[int, int]] = {}
+        elements, numbers = self._size(self.root, 0)
         if elements > MAX_SVG_ELEMENTS:
             raise InputError(TOO_MANY)
-        builder.start(_bare(tag), {_bare(name): value for name, value in attributes.items()})
+        require_point_count(numbers // 2, "its paths")
 
-    def refuse_entity(name: str, *_: object) -> None:
+    def find(self, reference: str) -> Element | None:
+        """The element that `#id` or `url(#id)` names, if it is in the file."""
+        name = _name(reference)
+        return self._by_id.get(name[1:]) if name.startswith("#") else None
+
+    def target(self, reference: str) -> Element:
+        if (element := self.find(reference)) is None:
+            raise InputError(
+                f"it refers to {_name(reference)[:60]!r}, which is not in the file; embed it"
+            )
+        return element
+
+    def _size(self, element: Element, depth: int) -> tuple[int, int]:
+        """The elements and coordinates that are drawn with it, each clone counted."""
+        if element in self._sizes:
+            return self._sizes[element]
+        require_depth(element, depth)
+        children = list(element) if element.tag in GROUPS or element.tag == "symbol" else []
+        children = [child for child in children if child.tag != "symbol"]
+        if element.tag == "use" and (original := self.find(element.get("href", ""))) is not None:
+            children = [original]
+        sizes = [self._size(child, depth + 1) for child in children]
+        own = counting.path_numbers(element.get("d") or element.get("points") or "")
+        self._sizes[element] = 1 + sum(n for n, _ in sizes), own + sum(n for _, n in sizes)
+        return self._sizes[element]
+
+
+def require_depth(element: Element, depth: int) -> None:
+    if depth > MAX_SVG_DEPTH:
         raise InputError(
-            f"it uses the XML entity {name!r}, which wf never expands; save as plain SVG"
+            f"{describe(element)} lies more than {MAX_SVG_DEPTH} groups deep, or clones itself"
         )
 
+
+def describe(element: Element) -> str:
+    name = element.get("id", "")[:60]
+    return f'<{element.tag} id="{name}">' if name else f"<{element.tag}>"
+
+
+def _parse_xml(text: str) -> Element:
+    """The tree, with SVG's own tags and attributes under their bare names."""
+    builder = TreeBuilder()
+    elements, room = 0, len(text) + MAX_ENTITY_CHARACTERS
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal elements, room
+        elements += 1
+        room -= sum(map(len, attributes.values()))  # a DTD's defaults are repeated on each
+        if elements > MAX_SVG_ELEMENTS or room < 0:
+            raise InputError(_TOO_LONG if room < 0 else TOO_MANY)
+        builder.start(_bare(tag), {_bare(name): value for name, value in attributes.items()})
+
+    def declare(name: str, is_parameter: int, value: str | None = None, *_: object) -> None:
+        if is_parameter or value is None:
+            raise InputError(
+                f"it uses the XML entity {name!r}, which is not plain text within the file, and "
+                "wf fetches nothing; save as plain SVG"
+            )
+        expansion.declare(name, value)
+
+    expansion = _Expansion(text)
     parser = expat.ParserCreate(namespace_separator=" ")
+    parser.buffer_text = True
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: builder.end(_bare(tag))
     parser.CharacterDataHandler = builder.data
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = declare
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
@@ -43,51 +107,30 @@ def parse_xml(text: str) -> Element:
     return root
 
 
-def describe(element: Element) -> str:
-    return (
-        f'<{element.tag} id="{element.get("id")}">'
-        if "id" in element.attrib
-        else f"<{element.tag}>"
-    )
+class _Expansion:
+    """What the entities will add to the text, known before the parser expands any."""
 
+    def __init__(self, text: str) -> None:
+        self._uses = Counter(m[1] for m in _REFERENCE.finditer(text)) if "<!ENTITY" in text else {}
+        self._lengths = dict.fromkeys(_PREDEFINED, 0)
+        self._total = 0
 
-class Document:
-    def __init__(self, root: Element) -> None:
-        self.root = root
-        self._by_id = {e.attrib["id"]: e for e in root.iter() if "id" in e.attrib}
-        self._rules: dict[str, dict[str, str]] = {}
-        self._visits = 0
-        sheets = " ".join(element.text or "" for element in root.iter("style"))
-        for rule in re.sub(r"(?s)/\*.*?(?:\*/|$)", "", sheets).split("}"):
-            selectors, _, body = rule.partition("{")
-            for selector in selectors.split(","):
-                self._rules.setdefault(selector.strip(), {}).update(_declarations(body))
-
-    def visit(self, element: Element) -> dict[str, str]:
-        """The element's attributes, under its style. Clones of clones multiply, so visits count."""
-        self._visits += 1
-        if self._visits > MAX_SVG_ELEMENTS:
-            raise InputError(TOO_MANY)
-        classes = element.get("class", "").split()
-        selectors = ["*", element.tag]
-        selectors += [f"{tag}.{name}" for tag in ("", element.tag) for name in classes]
-        style = dict(element.attrib)
-        for selector in (*selectors, f"#{element.get('id')}"):
-            style |= self._rules.get(selector, {})
-        return style | _declarations(element.get("style", ""))
-
-    def target(self, reference: str) -> Element:
-        """The element that `#id` or `url(#id)` names."""
-        name = reference.strip().removeprefix("url(").removesuffix(")").strip("'\" ")
-        if not name.startswith("#") or name[1:] not in self._by_id:
-            raise InputError(f"it refers to {name[:60]!r}, which is not in the file; embed it")
-        return self._by_id[name[1:]]
+    def declare(self, name: str, value: str) -> None:
+        inner = _REFERENCE.findall(value)
+        if undeclared := [other for other in inner if other not in self._lengths]:
+            raise InputError(
+                f"the XML entity {name!r} uses {undeclared[0]!r} before that is declared; "
+                "save as plain SVG"
+            )
+        self._lengths[name] = len(value) + sum(self._lengths[other] for other in inner)
+        self._total += self._lengths[name] * max(1, self._uses.get(name, 0))
+        if self._total > MAX_ENTITY_CHARACTERS:
+            raise InputError(_TOO_LONG)
 
 
 def _bare(name: str) -> str:
-    return _OWN_NAMESPACES.sub("", name)
+    return _OWN_NAMESPACES.sub("", name) if " " in name else name
 
 
-def _declarations(text: str) -> dict[str, str]:
-    pairs = (item.partition(":") for item in text.replace("!important", "").split(";"))
-    return {name.strip().lower(): value.strip() for name, _, value in pairs if value}
+def _name(reference: str) -> str:
+    return re.sub(r"(?is)^url\((.*?)\).*", r"\1", reference.strip()).strip("'\" ")

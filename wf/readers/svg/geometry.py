@@ -3,7 +3,8 @@
 Curves are cut into chords before any transform, so a rotated or skewed arc stays exact.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -13,7 +14,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.readers.cleaning import require_point_count
 from wf.readers.svg.document import describe
-from wf.readers.svg.units import Viewport, length, numbers
+from wf.readers.svg.units import Viewport, length, numbers, without_bare_points
 
 # Of a subpath's size. Chords this close to the curve leave no corners for a scheme to see.
 _CHORD_ERROR = 1e-6
@@ -21,41 +22,82 @@ _CHORD_ERROR = 1e-6
 _CLOSING_ERROR = 1e-5
 
 
-def subpaths(
-    element: Element, matrix: svg.Matrix, viewport: Viewport
-) -> Iterator[tuple[Points, bool]]:
-    """Each subpath's points, and whether it is marked as closed."""
-    linear, shift = np.array([[matrix.a, matrix.b], [matrix.c, matrix.d]]), (matrix.e, matrix.f)
-    count = 0
+class Subpath(NamedTuple):
+    points: Points
+    closed: bool  # whether it is marked so
+
+
+Warn = Callable[[str], None]
+
+
+class _Path(svg.Path):
+    """svgelements lets S reflect the control point of a Q, and T that of a C. SVG 1.1 does not.
+
+    Format 1 read them so. With `warn`, that reading stays, and is warned of.
+    """
+
+    warn: Warn | None = None
+
+    def smooth_cubic(self, *points: Any, **options: Any) -> Any:
+        if self._follows(svg.QuadraticBezier):
+            return self.cubic(self.current_point, *points, **options)
+        return super().smooth_cubic(*points, **options)
+
+    def smooth_quad(self, *points: Any, **options: Any) -> Any:
+        if self._follows(svg.CubicBezier):
+            return self.quad(self.current_point, *points, **options)
+        return super().smooth_quad(*points, **options)
+
+    def _follows(self, kind: type) -> bool:
+        follows = len(self) > 0 and isinstance(self[-1], kind)
+        if follows and self.warn:
+            self.warn(
+                'with region = "even-odd", S after Q and T after C bend as no viewer has them'
+            )
+        return follows and not self.warn
+
+
+def subpaths(element: Element, viewport: Viewport, format_1: Warn | None = None) -> list[Subpath]:
+    """In the element's own coordinates. `format_1` is the `warn` of `_Path`."""
     try:
-        for points, closed in _polygons(element, viewport):
-            if np.abs(points[-1] - points[0]).max() < _CLOSING_ERROR * np.ptp(points, axis=0).max():
-                points[-1] = points[0]
-            count += len(points)
-            require_point_count(count, "its chords")
-            yield points @ linear + shift, closed
+        paths = list(_polygons(element, viewport, format_1))
     except InputError as error:
         raise InputError(f"{describe(element)}: {error}") from None
-    except (ValueError, TypeError, AttributeError, ArithmeticError):
+    except (ValueError, TypeError, AttributeError, ArithmeticError, IndexError):
         raise InputError(
             f"{describe(element)}: its coordinates are incomplete or out of range"
         ) from None
+    for points, _ in paths:
+        if np.abs(points[-1] - points[0]).max() < _CLOSING_ERROR * np.ptp(points, axis=0).max():
+            points[-1] = points[0]
+    return paths
 
 
-def _polygons(element: Element, viewport: Viewport) -> Iterator[tuple[Points, bool]]:
-    if element.tag not in ("polygon", "polyline"):
-        for segments, closed in _split(_path(element, viewport)):
-            yield _flattened(segments), closed
-    elif coordinates := numbers(element.get("points", "")):
-        yield np.reshape(coordinates, (-1, 2)), element.tag == "polygon"
+def transformed(points: Points, matrix: svg.Matrix) -> Points:
+    return points @ np.array([[matrix.a, matrix.b], [matrix.c, matrix.d]]) + (matrix.e, matrix.f)
 
 
-def _path(element: Element, viewport: Viewport) -> svg.Path:
-    path, lexer, data = svg.Path(), svg.SVGLexicalParser(), _path_data(element, viewport)
+def flattened_path(data: str, format_1: Warn | None = None) -> Iterator[Subpath]:
+    path, lexer, data = _Path(), svg.SVGLexicalParser(), without_bare_points(data)
+    path.warn = format_1
     lexer.parse(path, data)
     if rest := data[lexer.pos :].strip():
         raise InputError(f"its path cannot be read from {rest[:30]!r} on")
-    return path
+    count = 0
+    for segments, closed in _split(path):
+        points = _flattened(segments)
+        require_point_count(count := count + len(points), "its chords")
+        yield Subpath(points, closed)
+
+
+def _polygons(element: Element, viewport: Viewport, format_1: Warn | None) -> Iterator[Subpath]:
+    if element.tag == "line":
+        ends = [[length(element.attrib, f"{axis}{n}", viewport) for axis in "xy"] for n in "12"]
+        yield Subpath(np.array(ends), False)
+    elif element.tag not in ("polygon", "polyline"):
+        yield from flattened_path(_path_data(element, viewport), format_1)
+    elif coordinates := numbers(element.get("points", "")):
+        yield Subpath(np.reshape(coordinates, (-1, 2)), element.tag == "polygon")
 
 
 def _path_data(element: Element, viewport: Viewport) -> str:

@@ -1,6 +1,10 @@
-"""Which rows make up each curve. Two curves joined into one would be a silent, wrong answer."""
+"""Which rows make up each curve, and which curves each object.
 
-from typing import TypeAlias
+Two curves joined into one would be a silent, wrong answer.
+"""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,52 +12,167 @@ from numpy.typing import NDArray
 from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.limits import MAX_COORDINATE
+from wf.readers.cleaning import clean_curve
+from wf.readers.objects import Object, Reading, whole_file
 from wf.readers.table.columns import Columns
-from wf.readers.table.names import may_name_curves
+from wf.readers.table.names import may_name_curves, names_objects, naming_column
+from wf.readers.table.segments import Segment
 
 Indices: TypeAlias = NDArray[np.int64]
 
 _CLOSED = 1e-9  # of the table's size
+_SHAPE_TYPE = "shape-type"  # napari's column
+_ELLIPSE_POINTS = 1024
 
 
-def group(columns: Columns) -> list[Indices]:
+def objects_of(columns: Columns, segments: list[Segment], reading: Reading) -> list[Object]:
     points, lines = columns.points, columns.lines
-    everything = np.arange(len(points))
     if not (np.abs(points) <= MAX_COORDINATE).all():
         line = lines[np.argmax(np.abs(points).max(axis=1))]
         raise InputError(f"line {line}: coordinates must be at most {MAX_COORDINATE:g} in size")
-    if columns.labels:
-        curves = _by_label(columns.labels)
+    ids = {} if reading.legacy else _id_columns(columns)
+    keys = columns.labels | ids
+    segment_of = np.searchsorted([segment.line for segment in segments], lines)
+    curves = _curves(columns, [*keys.values(), *([segment_of] if segments else [])])
+    if len(curves) == 1:
+        _refuse_unused_groups(columns)
+    firsts = np.array([curve[0] for curve in curves])
+    owners: Sequence[tuple[Any, str]]
+    if naming := [name for name in keys if _names_object(name, name in ids)]:
+        column = naming_column(naming) or max(naming, key=lambda name: len(_starts(keys[name])))
+        owners = [(_text(value),) * 2 for value in keys[column][firsts].tolist()]
+    elif len(segments) > 1:
+        owners = _segment_owners(segments, segment_of[firsts])
     else:
-        curves = np.split(everything, _block_starts(points, lines)[1:])
+        return whole_file([_cleaned(columns, curve, len(curves)) for curve in curves])
+    return _objects(columns, curves, owners, reading)
+
+
+def _id_columns(columns: Columns) -> dict[str, NDArray]:
+    """The other columns that part the rows into curves, whatever they are called."""
+    ids, points = {}, columns.points
+    breaks = _starts(*columns.labels.values()) if columns.labels else np.zeros(1, dtype=np.int64)
+    gaps = np.append(0, np.flatnonzero(np.diff(columns.lines) > 1) + 1)
+    for name, column in columns.others.items():
+        starts = _starts(column)
+        if (names_objects(name) and _is_grouped(column)) or (
+            name == "index" and _SHAPE_TYPE in columns.others
+        ):
+            ids[name] = column
+        elif not may_name_curves(name) and np.isin(starts, gaps).all():
+            continue  # blank lines part these, into the curves of one region
+        elif _is_grouped(column) and not np.isin(starts, breaks).all():
+            # With labels, it must part curves that have the same label, as cells do their rings.
+            blocks = np.union1d(starts, breaks)
+            # A speck among them has too few points to close.
+            large = np.diff(blocks, append=len(points)) > 3
+            closed = large.sum() > len(large) / 2 and _closed(points, blocks)[large].all()
+            if closed or (may_name_curves(name) and _look_separate(points, blocks)):
+                ids[name] = column
+    return ids
+
+
+def _names_object(name: str, is_id: bool) -> bool:
+    return names_objects(name) or (is_id and "hole" not in name.lower())
+
+
+def _is_grouped(column: NDArray) -> bool:
+    return 3 * len(_starts(column)) <= len(column)
+
+
+def _curves(columns: Columns, keys: list[NDArray]) -> list[Indices]:
+    points, lines = columns.points, columns.lines
+    groups = _by_label(keys) if keys else [np.arange(len(points))]
+    curves = []
+    for rows in groups:
+        parted = np.flatnonzero(np.diff(columns.part[rows] if columns.part.size else [])) + 1
+        if len(parted):
+            starts = _starts_after_nan(points[rows], lines[rows], np.append(0, parted))
+        elif columns.labels or np.ptp(lines[rows]) < len(rows):
+            starts = np.zeros(1, dtype=np.int64)
+        else:
+            starts = _block_starts(points[rows], lines[rows])
+        curves += np.split(rows, starts[1:])
     for curve in curves:
         _refuse_joined_rings(points[curve], lines[curve])
-    if len(curves) == 1:
-        for name, column in columns.others.items():
-            starts = np.flatnonzero(np.append(True, column[1:] != column[:-1]))
-            suspect = _could_be_curves if may_name_curves(name) else _look_separate
-            if suspect(points, starts):
-                raise InputError(
-                    f"column {name} seems to start another curve at line {lines[starts[1]]}; "
-                    "name that column `curve` if it does, and delete it if not"
-                )
     return curves
+
+
+def _objects(
+    columns: Columns, curves: list[Indices], owners: Sequence[tuple[Any, str]], reading: Reading
+) -> list[Object]:
+    """`owners` has a key and a name for each curve. A speck among objects is only warned of."""
+    found: dict[Any, list[tuple[Indices, Points]]] = {}
+    faults = []
+    for rows, owner in zip(curves, owners, strict=True):
+        try:
+            curve = _cleaned(columns, rows, len(curves), columns.others.get(_SHAPE_TYPE))
+            found.setdefault(owner, []).append((rows, curve))
+        except InputError as error:
+            faults.append(str(error))
+    objects = [
+        Object(name, [curve for _, curve in parts], _properties(columns, [r for r, _ in parts]))
+        for (_, name), parts in found.items()
+    ]
+    if not objects:
+        raise InputError(faults[0])
+    reading.left_out(faults)
+    return objects
+
+
+def _cleaned(columns: Columns, rows: Indices, count: int, types: NDArray | None = None) -> Points:
+    points, source = columns.points[rows], f"the curve from line {columns.lines[rows[0]]}"
+    kind = "" if types is None else str(types[rows[0]])
+    if kind in ("line", "path") and (points[0] != points[-1]).any():
+        raise InputError(f"{source} is an open {kind}")
+    if kind == "ellipse" and len(points) == 4:  # the corners of its box
+        angle = 2 * np.pi * np.arange(_ELLIPSE_POINTS) / _ELLIPSE_POINTS
+        semi_axes = (points[[1, 3]] - points[0]) / 2
+        points = points.mean(axis=0) + np.column_stack([np.cos(angle), np.sin(angle)]) @ semi_axes
+    return clean_curve(points, source if count > 1 else "its curve")
+
+
+def _properties(columns: Columns, curves: list[Indices]) -> dict[str, Any]:
+    """The cells that all of an object's rows share."""
+    rows = np.concatenate(curves)
+    cells = {name: column[rows] for name, column in (columns.labels | columns.others).items()}
+    return {name: _text(c[:1].tolist()[0]) for name, c in cells.items() if (c == c[0]).all()}
+
+
+def _text(cell: str | float) -> str:
+    """A cell as a name, in which 3 and 3.0 are the same."""
+    text = cell if isinstance(cell, str) else repr(cell)
+    return text[:-2] if text.endswith(".0") and text[:-2].lstrip("-").isdigit() else text
+
+
+def _segment_owners(segments: list[Segment], segment_of: Indices) -> list[tuple[int, str]]:
+    owners = [(0, "0")]  # of any rows above the first header
+    for segment in segments:
+        number = owners[-1][0] + 1
+        owners.append(owners[-1] if segment.is_hole else (number, segment.name or str(number)))
+    return [owners[index] for index in segment_of]
 
 
 def _by_label(labels: list[NDArray]) -> list[Indices]:
     """The rows that agree in every label, in the order of their first rows."""
-    keys = [np.unique(column, return_inverse=True)[1] for column in labels]
+    starts = _starts(*labels)
+    sizes = np.diff(starts, append=len(labels[0]))
+    keys = [np.repeat(np.unique(c[starts], return_inverse=True)[1], sizes) for c in labels]
     order = np.lexsort(keys)
     changes = np.diff(np.array(keys)[:, order]).any(axis=0)
     return sorted(np.split(order, np.flatnonzero(changes) + 1), key=lambda curve: curve[0])
 
 
+def _starts(*columns: NDArray) -> Indices:
+    """The rows at which any of the columns changes, and the first."""
+    changes = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
+    return np.flatnonzero(np.append(True, changes))
+
+
 def _block_starts(points: Points, lines: Indices) -> Indices:
     """Lines without a point part curves where each block closes, and otherwise mean nothing."""
     starts = np.append(0, np.flatnonzero(np.diff(lines) > 1) + 1)
-    sizes = np.diff(starts, append=len(points))
-    gaps = _distances(points[starts], points[starts + sizes - 1])
-    closed = (sizes > 3) & (gaps <= _CLOSED * np.ptp(points, axis=0).max())
+    closed = _closed(points, starts)
     if closed.all():
         return starts
     if len(starts) > 1 and (closed.any() or _look_separate(points, starts)):
@@ -65,17 +184,45 @@ def _block_starts(points: Points, lines: Indices) -> Indices:
     return starts[:1]
 
 
+def _starts_after_nan(points: Points, lines: Indices, starts: Indices) -> Indices:
+    """A row of NaN parts curves, unless it is rather a point that is missing from one."""
+    # Twice, since the last edge of a polygon with few corners may be long.
+    if not _look_separate(points, starts, allowance=2):
+        raise InputError(
+            f"the NaN before line {lines[starts[1]]} may part two curves or be a lost point; "
+            "end each curve with its first point, or delete the row"
+        )
+    return starts
+
+
+def _closed(points: Points, starts: Indices) -> NDArray[np.bool_]:
+    sizes = np.diff(starts, append=len(points))
+    gaps = _distances(points[starts], points[starts + sizes - 1])
+    return (sizes > 3) & (gaps <= _CLOSED * np.ptp(points, axis=0).max())
+
+
 def _could_be_curves(points: Points, starts: Indices) -> bool:
     return len(starts) > 1 and bool(np.diff(starts, append=len(points)).min() >= 3)
 
 
-def _look_separate(points: Points, starts: Indices) -> bool:
+def _look_separate(points: Points, starts: Indices, allowance: float = 1) -> bool:
     """Whether the blocks are shorter each closed on itself than strung into one curve."""
     if not _could_be_curves(points, starts):
         return False
     ends = np.append(starts[1:], len(points)) - 1
     closing = _distances(points[ends], points[starts]).sum()
-    return bool(closing < _distances(points[ends], points[np.roll(starts, -1)]).sum())
+    return bool(closing < allowance * _distances(points[ends], points[np.roll(starts, -1)]).sum())
+
+
+def _refuse_unused_groups(columns: Columns) -> None:
+    for name, column in columns.others.items():
+        starts = _starts(column)
+        suspect = _could_be_curves if may_name_curves(name) else _look_separate
+        if suspect(columns.points, starts):
+            raise InputError(
+                f"column {name!r} seems to start another curve at line {columns.lines[starts[1]]}; "
+                "name that column `object` if it does, and delete it if not"
+            )
 
 
 def _refuse_joined_rings(points: Points, lines: Indices) -> None:

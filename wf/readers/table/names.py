@@ -15,6 +15,10 @@ _CURVE = re.compile(
     r"(?:curve|contour|outline|ring|loop|polygon|roi)(?: ?(?:id|no|nr|number|index|name|label))?"
 )
 _GROUPS = {"id", "fid", "index", "label", "name", "frame", "slice", "object", "cell", "part"}
+_GROUPS |= {"group", "shape", "feature", "segment", "piece"}
+_OBJECT = re.compile(r"(?:object|polygon|roi)(?: ?(?:id|no|nr|number|index|name|label))?")
+_LEVEL = re.compile("L[1-3]")  # of R's sf: a ring, its polygon, and its feature, or the last two
+_NAMING = ("object", "id", "name", "fid", "label", "cell", "roi", "polygon", "index")  # best first
 _ANGLES = {"theta", "phi", "angle", "azimuth", "θ", "φ"}
 
 
@@ -46,6 +50,8 @@ def names_both_axes(names: list[str]) -> bool:
 def named_axes(names: list[str]) -> list[int] | None:
     if not names_both_axes(names):
         return None
+    if "axis-2" in names:  # napari's last two axes are the image's, after those of the stack
+        return [i for i, name in enumerate(names) if re.fullmatch(r"axis-\d", name)][:-3:-1]
     x, y = candidates(names, "x"), candidates(names, "y")
     for axis, columns in (("x", x), ("y", y)):
         if len(columns) > 1:
@@ -69,4 +75,15 @@ def curve_columns(names: list[str]) -> list[int]:
 
 
 def may_name_curves(name: str) -> bool:
-    return bool(_GROUPS & set(words(name)))
+    return bool(_GROUPS & set(words(name)) or _LEVEL.fullmatch(name))
+
+
+def names_objects(name: str) -> bool:
+    return bool(_OBJECT.fullmatch(" ".join(words(name))))
+
+
+def naming_column(names: list[str]) -> str | None:
+    """The column that best names an object, if any is called so."""
+    if levels := sorted(filter(_LEVEL.fullmatch, names)):
+        return levels[-1]
+    return next((name for word in _NAMING for name in names if word in words(name)), None)

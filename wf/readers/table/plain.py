@@ -1,5 +1,7 @@
 """The quick way through a table of nothing but numbers, as programs write long outlines."""
 
+import re
+
 import numpy as np
 
 from wf.limits import MAX_TABLE_CELLS
@@ -31,11 +33,16 @@ def read_plain(lines: list[str], layout: Layout) -> Columns | None:
         return None
     labels = curve_columns(names)
     # Labels are text: as floats, 1.1 and 1.10 would be one.
-    if (values[:, labels] % 1).any() or (np.abs(values[:, labels]) > 1e15).any():
+    if (values[:, labels] % 1).any():
+        return None
+    # So are ids, which may have more digits than a float holds, or start with a zero.
+    ids = [column for column in range(width) if column not in axes]
+    if any(re.fullmatch(r"0[0-9]+|-?[0-9]{16,}", row[i]) for row in head for i in ids):
+        return None
+    if (np.abs(values[:, labels]) > 1e15).any():
         return None
     return Columns(
         values[:, axes],
-        [values[:, column] for column in labels],
-        other_columns(values, names, axes + labels),
+        *other_columns(values, names, axes, labels),
         layout.start + 1 + np.arange(len(body)),
     )

@@ -1,0 +1,131 @@
+"""ImageJ's ROIs and sets of them, in its own coordinates: y counts down from the image's top."""
+
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+from roifile import ROI_OPTIONS, ROI_SUBTYPE, ROI_TYPE, ImagejRoi
+
+from wf.errors import InputError
+from wf.geometry.arrays import Points
+from wf.limits import MAX_ROIS, MAX_UNPACKED_BYTES
+from wf.readers.cleaning import clean_curve, require_point_count
+from wf.readers.libraries import damage_reported
+from wf.readers.objects import Axes, Object, Reading, counted, listed
+from wf.readers.text import name_as_text
+
+_POLYGONS = (ROI_TYPE.POLYGON, ROI_TYPE.FREEHAND, ROI_TYPE.TRACED)
+_SEGMENTS = {0: ("M", 2), 1: ("L", 2), 2: ("Q", 4), 3: ("C", 6), 4: ("Z", 0)}  # Java's PathIterator
+_POSITIONS = ("position", "c_position", "z_position", "t_position")
+_CHORD_ERROR = 0.002  # in pixels: far below what an ROI resolves, yet thousands of ovals fit
+_ENTRY = b"PK\x01\x02"  # starts each record of a zip's directory
+
+
+def read(path: Path, reading: Reading) -> list[Object]:
+    objects, faults, splines, count = [], [], [], 0
+    try:
+        for stem, data in _entries(path):
+            with damage_reported("roifile", f"the ROI {stem}"):
+                roi = ImagejRoi.frombytes(data)
+                name, properties = roi.name or stem, _properties(roi)
+                rings = _rings(roi)
+            count += sum(map(len, rings))
+            require_point_count(count, "its ROIs")
+            if not rings:
+                faults.append(f"{name}: a line, points or text, with no area")
+            curves = []
+            for ring in rings:
+                try:
+                    curves.append(clean_curve(ring, name))
+                except InputError as error:
+                    faults.append(str(error))
+            if curves:
+                objects.append(Object(name, curves, properties, Axes(pixels=True)))
+                splines += [name] * bool(roi.options & ROI_OPTIONS.SPLINE_FIT)
+        if not objects:
+            raise InputError(faults[0] if faults else "it holds no .roi file; unpack it first")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    reading.left_out(faults)
+    if splines:
+        reading.warn(
+            f"a spline is read as the polygon of its handles ({listed(splines)}); "
+            "in ImageJ, use Edit > Selection > Interpolate first"
+        )
+    slices = {tuple(map(each.properties.get, _POSITIONS)) for each in objects}
+    if len(slices) > 1 and not reading.select:
+        reading.warn(f"ROIs from {counted(len(slices), 'slice')} share one plane; use `select`")
+    return objects
+
+
+def _entries(path: Path) -> Iterator[tuple[str, bytes]]:
+    """Each ROI's file name, less the suffix, and its bytes."""
+    if path.stat().st_size > MAX_UNPACKED_BYTES:
+        raise InputError(f"it is larger than {MAX_UNPACKED_BYTES >> 20} MiB; split the set")
+    if path.suffix.lower() == ".roi":
+        yield name_as_text(path.stem), path.read_bytes()
+        return
+    # Counted first, since opening a zip reads its whole directory.
+    if path.read_bytes().count(_ENTRY) > MAX_ROIS:
+        raise InputError(f"it holds more than {MAX_ROIS:,} files; split the set")
+    with damage_reported("roifile", "the zip"), zipfile.ZipFile(path) as archive:
+        names = {entry: PurePosixPath(entry.filename) for entry in archive.infolist()}
+        # macOS adds a hidden twin of each file.
+        entries = [e for e, n in names.items() if n.suffix.lower() == ".roi" and n.name[0] != "."]
+        if sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
+            raise InputError(f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB; split the set")
+        for entry in entries:
+            # Only these two codecs stop at the size that the entry declares.
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError("it is not packed as ImageJ packs a set; save it from ImageJ")
+            with archive.open(entry) as file:
+                yield names[entry].stem, file.read(entry.file_size)
+
+
+def _properties(roi: ImagejRoi) -> dict[str, Any]:
+    pairs = (line.partition(": ") for line in roi.props.splitlines())
+    numbers = {name: value for name in (*_POSITIONS, "group") if (value := getattr(roi, name))}
+    return {name: value for name, colon, value in pairs if colon} | numbers
+
+
+def _rings(roi: ImagejRoi) -> list[Points]:
+    if roi.multi_coordinates is not None:
+        return _composite(roi.multi_coordinates.tolist())
+    if roi.roitype in _POLYGONS:
+        return [np.asarray(roi.coordinates())]
+    has_area = roi.subtype not in (ROI_SUBTYPE.TEXT, ROI_SUBTYPE.IMAGE)
+    if roi.roitype not in (ROI_TYPE.RECT, ROI_TYPE.OVAL) or not has_area:
+        return []
+    # roifile's own outlines of these ignore subpixel bounds and rounded corners.
+    if roi.subpixelrect:
+        corner, size = np.array([roi.xd, roi.yd]), np.array([roi.widthd, roi.heightd])
+    else:
+        corner = np.array([roi.left, roi.top], dtype=float)
+        size = np.array([roi.right, roi.bottom]) - corner
+    radii = (size if roi.roitype == ROI_TYPE.OVAL else size.clip(0, roi.rounded_rect_arc_size)) / 2
+    return [_rounded_box(corner + size / 2, size / 2, radii)]
+
+
+def _rounded_box(centre: Points, half: Points, radii: Points) -> Points:
+    # A chord over the angle a strays by r·a²/8. A small oval still gets 32 chords to a quarter.
+    chords = int(np.clip(np.pi / 2 * np.sqrt(radii.max() / (8 * _CHORD_ERROR)), 32, 1024))
+    angle = np.linspace(0, np.pi / 2, chords + 1)
+    arc = half - radii + radii * np.column_stack([np.cos(angle), np.sin(angle)]).round(15)
+    return centre + np.concatenate([-arc, arc[::-1] * (1, -1), arc, arc[::-1] * (-1, 1)])
+
+
+def _composite(path: list[float]) -> list[Points]:
+    """A Java path, whose rings enclose it by the even-odd rule. roifile reads only its lines."""
+    commands, at = [], 0
+    while at < len(path):
+        letter, count = _SEGMENTS[int(path[at])]
+        commands.append((letter, path[at + 1 : at + 1 + count]))
+        at += 1 + count
+    if all(letter in "MLZ" for letter, _ in commands):
+        return [ring.astype(float) for ring in ImagejRoi.path2coords(np.array(path, np.float32))]
+    from wf.readers.svg.geometry import flattened_path
+
+    data = " ".join(f"{letter} {' '.join(map(repr, values))}" for letter, values in commands)
+    return [points for points, _ in flattened_path(data)]

@@ -1,0 +1,305 @@
+"""A drawing's objects: what its shapes paint, united where they overlap or abut.
+
+Paint in the page's own colour erases. Strokes have no width here: closed ones that lie apart from
+all that is filled are outlines, and one inside another is a hole.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from wf.geometry import region
+from wf.geometry.arrays import Points
+from wf.geometry.orientation import enclosing, signed_area
+from wf.readers.cleaning import is_straight, without_repeats
+from wf.readers.objects import Axes, Object, Reading
+from wf.readers.svg import strokes
+from wf.readers.svg.document import describe
+from wf.readers.svg.regions import Regions, areal, filled, is_backdrop, loops_of, uncovered
+from wf.readers.svg.scene import Scene, Shape
+from wf.readers.svg.style import Colour
+
+_FAINT = 0.02  # an opacity, or a difference of colour, that the eye misses: 5 steps of 255
+_OPAQUE = 0.9  # thinner paint of the page's colour is a highlight, and erases nothing
+_SLIVER = 1e-5  # of an object's size: a ring that is thinner comes from rounded coordinates
+_WIDE = 0.05  # of an outline's size: a wider stroke looks like a shape of its own
+
+
+class _Part(NamedTuple):
+    """What one shape adds to the picture."""
+
+    order: int
+    name: str
+    shape: Shape
+    area: shapely.Geometry
+    loops: list[Points]  # as they are drawn
+
+
+class _Group(NamedTuple):
+    parts: list[_Part]
+    curves: list[Points]
+
+    @property
+    def name(self) -> str:
+        names = list(dict.fromkeys(part.name for part in self.parts))
+        ids = [part.name for part in self.parts if part.shape.element.get("id")]
+        names = list(dict.fromkeys(ids)) or names[:1]
+        return "+".join(names[:3]) + "+…" * (len(names) > 3)
+
+
+def painted_objects(scene: Scene, reading: Reading, axes: Axes) -> list[Object]:
+    picture = _Picture(scene)
+    groups = picture.groups(picture.fills, picture.outlines, scene.left_out)
+    if reading.select:
+        return _selected(picture, groups, reading.select, axes)
+    named = len(groups) > 1 or any(p.shape.element.get("id") for g in groups for p in g.parts)
+    return [_object(group, group.name * named, axes) for group in groups]
+
+
+def _selected(
+    picture: "_Picture", groups: list[_Group], names: Sequence[str], axes: Axes
+) -> list[Object]:
+    """A name may also be the id of one shape among united ones, or of a layer."""
+    objects = [_object(group, group.name, axes) for group in groups]
+    for name in set(names).difference(each.name for each in objects).intersection(picture.ids):
+        fills, outlines = (
+            [part for part in parts if name in part.shape.groups]
+            for parts in (picture.fills, picture.outlines)
+        )
+        if chosen := picture.groups(fills, outlines, []):
+            whole = _Group(
+                [p for g in chosen for p in g.parts], [c for g in chosen for c in g.curves]
+            )
+            objects.append(_object(whole, name, axes))
+    return sorted(objects, key=lambda each: each.properties["order"])
+
+
+def _object(group: _Group, name: str, axes: Axes) -> Object:
+    first = group.parts[0]
+    properties = {
+        "order": first.order,
+        "shapes": list(dict.fromkeys(part.name for part in group.parts)),
+        **{paint: first.shape.style[paint] for paint in ("fill", "stroke")},
+    }
+    return Object(name, group.curves, properties, axes, named=bool(name))
+
+
+class _Picture:
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._regions = scene, Regions(scene.left_out)
+        shapes = [
+            s for s in scene.shapes if _shows(s.fill) or (_shows(s.stroke) and s.stroke_width)
+        ]
+        self._page_colour: Colour = (1.0, 1.0, 1.0, 1.0)
+        if _shows(scene.background) and scene.background:
+            self._page_colour = scene.background
+        while len(shapes) > 1 and is_backdrop(loops_of(shapes[0]), scene.page):
+            backdrop = shapes[0]
+            area = filled(backdrop)
+            if self._regions.cut(area, backdrop.windows).area < 0.95 * area.area:
+                break  # a colour that is poured into a clip
+            if _shows(backdrop.fill) and backdrop.fill and backdrop.fill[3] >= _OPAQUE:
+                self._page_colour = backdrop.fill
+            del shapes[0]
+        self._shapes = shapes
+        self.ids = {name for shape in shapes for name in shape.groups}
+        self._page = scene.page_windows
+        self.outlines = self._outlines()
+        self.fills, self._erasers = self._fills()
+
+    def groups(self, fills: list[_Part], outlines: list[_Part], unused: list[str]) -> list[_Group]:
+        groups = list(self._united(fills))
+        tree = shapely.STRtree([part.area for part in fills])
+        free = []
+        for outline in outlines:
+            if not tree.query(outline.area, "intersects").size:
+                free.append(outline)
+            elif not _on_boundaries(outline.loops[0], tree):
+                unused.append(f"{describe(outline.shape.element)}, a line on or round a fill")
+        groups += self._nested(free)
+        return sorted((g for g in groups if g.curves), key=lambda group: group.parts[0].order)
+
+    def _part(self, order: int, area: shapely.Geometry, loops: list[Points]) -> _Part:
+        shape = self._shapes[order]
+        return _Part(order + 1, shape.element.get("id") or str(order + 1), shape, area, loops)
+
+    def _visible(self, area: shapely.Geometry, shape: Shape) -> shapely.Geometry:
+        clipped = self._regions.cut(area, shape.windows)
+        return self._regions.cut(clipped, self._page)
+
+    def _is_page_colour(self, paint: Colour) -> bool:
+        return bool(np.abs(np.subtract(paint, self._page_colour)[:3]).max() <= _FAINT)
+
+    def _fills(self) -> tuple[list[_Part], list[_Part]]:
+        layers = []
+        for order, shape in enumerate(self._shapes):
+            if shape.fill and _shows(shape.fill):
+                whole = self._regions.cut(filled(shape), shape.windows)
+                area, paints = (
+                    self._regions.cut(whole, self._page),
+                    not self._is_page_colour(shape.fill),
+                )
+                if paints and area is not whole:
+                    self._scene.left_out.append(
+                        f"what is off the page of {describe(shape.element)}"
+                    )
+                if not area.is_empty:
+                    layers.append((self._part(order, area, loops_of(shape)), paints))
+        if not self.outlines and not any(paints for _, paints in layers):
+            return [part for part, _ in layers], []  # white, for a dark page
+        layers = [
+            (p, paints) for p, paints in layers if paints or _opacity(p.shape.fill) >= _OPAQUE
+        ]
+        remains = uncovered([(part.area, paints) for part, paints in layers])
+        erasers = [part for part, paints in layers if not paints]
+        inked = shapely.STRtree(
+            [p.area for p, paints in layers if paints] + [o.area for o in self.outlines]
+        )
+        self._scene.left_out += [
+            f"{describe(part.shape.element)}, which has the page's colour"
+            for part in erasers
+            if not inked.query(part.area, "intersects").size
+        ]
+        kept = zip(layers, remains, strict=True)
+        return [part._replace(area=area) for (part, _), area in kept if not area.is_empty], erasers
+
+    def _outlines(self) -> list[_Part]:
+        """A part for each closed stroke around no paint of its own, and each that pieces make."""
+        loops: list[tuple[Points, int]] = []
+        pieces: list[tuple[Points, int]] = []
+        widest = 0.0
+        for order, shape in enumerate(self._shapes):
+            if not (shape.stroke and _shows(shape.stroke) and shape.stroke_width):
+                continue
+            widest = max(widest, shape.stroke_width)
+            has_ink = shape.fill and _shows(shape.fill) and not self._is_page_colour(shape.fill)
+            for path in shape.paths:
+                points = without_repeats(path.points)
+                if is_straight(points):
+                    pieces += [(path.points, order)] * (len(points) > 1)
+                elif has_ink:
+                    continue
+                elif strokes.is_closed(path):
+                    loops.append((points, order))
+                else:
+                    pieces.append((path.points, order))
+        made, unused = strokes.joined([points for points, _ in pieces])
+        loops += [(points, pieces[piece][1]) for points, piece in made]
+        self._scene.left_out += [
+            f"an open stroke, {describe(self._shapes[pieces[piece][1]].element)}"
+            for piece in unused
+        ]
+        everything = [path.points for shape in self._shapes for path in shape.paths]
+        if widest and widest > _WIDE * np.ptp(np.concatenate(everything), axis=0).max():
+            self._scene.left_out.append(
+                "the width of its strokes (to keep it, in Inkscape: Path > Stroke to Path)"
+            )
+        parts = []
+        distinct: dict[bytes, tuple[Points, int]] = {}
+        for points, order in sorted(loops, key=lambda loop: loop[1]):
+            distinct.setdefault(_key(points), (points, order))
+        for points, order in distinct.values():
+            whole = region.filled([points])
+            area = self._visible(whole, self._shapes[order])
+            if area is not whole:
+                self._scene.left_out.append(
+                    f"what is hidden of {describe(self._shapes[order].element)}"
+                )
+            cut = [points] if area is whole else _rings(area)
+            parts += [self._part(order, area, [loop]) for loop in cut]
+        return parts
+
+    def _united(self, fills: list[_Part]) -> Iterator[_Group]:
+        if not fills:
+            return
+        areas = np.array([part.area for part in fills])
+        pieces = shapely.get_parts(areal(shapely.union_all(areas)))
+        own, part = shapely.get_parts(areas, return_index=True)
+        # Parts are numbered first and the union's pieces after them, and each is linked to its own.
+        probe, piece = shapely.STRtree(pieces).query_nearest(shapely.point_on_surface(own))
+        links = np.array([part[probe], len(fills) + piece])
+        erasers = shapely.STRtree([eraser.area for eraser in self._erasers])
+        for members in region.connected(len(fills) + len(pieces), links):
+            parts = [fills[index] for index in members if index < len(fills)]
+            area = shapely.multipolygons([pieces[i - len(fills)] for i in members[len(parts) :]])
+            if parts and len(parts) < len(members):
+                cutting = [self._erasers[index] for index in erasers.query(area)]
+                drawn = sorted([*parts, *cutting], key=lambda part: part.order)
+                yield _Group(parts, _as_drawn(area, [x for part in drawn for x in part.loops]))
+
+    @staticmethod
+    def _nested(outlines: list[_Part]) -> list[_Group]:
+        if not outlines:
+            return []
+        around = enclosing([outline.loops[0] for outline in outlines])
+        links = np.array([(i, j) for i, outer in enumerate(around) for j in outer], dtype=int)
+        return [
+            _Group([outlines[i] for i in members], [outlines[i].loops[0] for i in members])
+            for members in region.connected(len(outlines), links.reshape(-1, 2).T)
+        ]
+
+
+def _opacity(paint: Colour | None) -> float:
+    return paint[3] if paint else 0.0
+
+
+def _shows(paint: Colour | None) -> bool:
+    return _opacity(paint) > _FAINT
+
+
+def _key(loop: Points) -> bytes:
+    """The same for a loop that is drawn twice, from any point and either way."""
+    return np.sort(loop[:, 0] + 1j * loop[:, 1]).tobytes()
+
+
+def _size(area: shapely.Geometry) -> float:
+    left, bottom, right, top = area.bounds
+    return float(max(right - left, top - bottom))
+
+
+def _samples(loop: Points) -> np.ndarray:
+    """The middles of some of its edges."""
+    starts = np.unique(np.linspace(0, len(loop) - 1, 16).astype(int))
+    return shapely.points((loop[starts] + loop[starts - 1]) / 2)
+
+
+def _on_boundaries(loop: Points, areas: shapely.STRtree) -> bool:
+    """Whether a stroke only traces the edge of what is filled."""
+    samples, reach = _samples(loop), 1e-3 * np.ptp(loop, axis=0).max()
+    sample, area = areas.query(samples, "dwithin", reach)
+    near = shapely.dwithin(shapely.boundary(areas.geometries[area]), samples[sample], reach)
+    return len(np.unique(sample[near])) == len(samples)
+
+
+def _rings(area: shapely.Geometry) -> list[Points]:
+    least = _SLIVER * _size(area) if not area.is_empty else 0.0
+    rings = map(without_repeats, region.boundary(area))
+    return [
+        ring
+        for ring in rings
+        if not is_straight(ring)
+        and 2 * abs(signed_area(ring)) > least * shapely.linearrings(ring).length
+    ]
+
+
+def _as_drawn(area: shapely.Geometry, loops: list[Points]) -> list[Points]:
+    """The region's curves: the file's own points, in their order, if they bound it as they are.
+
+    A figure eight then stays one curve, and so does a path that overshoots its own start.
+    """
+    edge = area.boundary
+    shapely.prepare(edge)
+    distinct: dict[bytes, Points] = {}
+    for loop in loops:
+        distinct.setdefault(_key(loop), loop)
+    reach = _SLIVER * _size(area)
+    kept = [x for x in distinct.values() if shapely.dwithin(edge, _samples(x), reach).mean() > 0.9]
+    length = sum(shapely.linearrings(loop).length for loop in kept)
+    if kept and abs(length - edge.length) <= 1e-3 * edge.length:
+        signs = [(-1) ** len(outer) for outer in enclosing(kept)] if len(kept) > 1 else [1]
+        total = np.dot(signs, [region.filled([loop]).area for loop in kept])
+        if abs(total - area.area) <= 1e-4 * area.area and len(kept) <= len(region.boundary(area)):
+            return kept
+    return _rings(area)
