@@ -124,7 +124,11 @@ def test_a_ripple_decays_at_its_rate(mode):
 
 @pytest.mark.parametrize(
     ("flow", "radius"),
-    [(Flow(bending=1.0, tension=8.0), 0.25), (Flow(bending=1.0, spontaneous_curvature=0.5), 2.0)],
+    [
+        (Flow(bending=1.0, tension=8.0), 0.25),
+        (Flow(bending=1.0, pressure=4.0), 0.5),
+        (Flow(bending=1.0, spontaneous_curvature=0.5), 2.0),
+    ],
 )
 def test_a_circle_comes_to_rest(flow, radius):
     (curve,) = last_curves(band([shapes.circle(1)], flow), 1e6)

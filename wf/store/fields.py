@@ -18,7 +18,7 @@ from wf.solvers.protocol import Event
 from wf.store import layout, tables
 from wf.store.atomic import make_folder, write_whole, writing_to
 
-_MANY_BYTES = 250e6  # some thirty times what a run saves by default
+_MANY_BYTES = 250e6  # some twenty times what a run saves by default
 _REMEDY = "set output.fields = false to keep the curves alone"
 
 

@@ -51,6 +51,7 @@ class Stepper:
         self.flow = flow._replace(
             tension=flow.tension * h ** (flow.order - 2),
             spontaneous_curvature=flow.spontaneous_curvature * h,
+            pressure=flow.pressure * h ** (flow.order - 1),
         )
         # Bending swells a sharp tip into a bulb, which remembers it. Else, or against a tension
         # that keeps the bulb under a cell, the tip retreats and is forgotten, and to follow it
