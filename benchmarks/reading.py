@@ -1,15 +1,21 @@
-"""Reading and starting an outline costs time and memory in proportion to its points."""
+"""Reading and starting an outline costs time and memory in proportion to its points.
+
+A label image costs one pass over its pixels, and then time in proportion to its borders.
+"""
 
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
+import wf
 from benchmarks.commands import WF, Bench, Cost, scratch_bench
-from benchmarks.harness import Ratio, peak_bytes, seconds_in_turns
+from benchmarks.harness import Ratio, peak_bytes, peer, seconds_in_turns
 from wf.case import load_case
 
+_SIDE, _LABELS = 4096, (10_000, 100)
 _POINTS = (1_000_000, 100_000)
 
 
@@ -23,6 +29,45 @@ def measure() -> Iterator[Ratio]:
         _one_step(bench, paths[1000], 1000)  # compiles the readers' bytecode
         costs = (_one_step(bench, paths[n], n) for n in _POINTS)
         yield from _ratios("a whole one-step run with a node at each of", *costs)
+    yield from _labels()
+
+
+def _labels() -> Iterator[Ratio]:
+    with scratch_bench() as bench:
+        many, few = (_label_image(bench.folder, count) for count in _LABELS)
+        ours, fewer = seconds_in_turns(partial(wf.read, many), partial(wf.read, few), rounds=3)
+        detail = f"{ours:.3g} s / {fewer:.3g} s"
+        yield Ratio("reading 4096² pixels, 10,000 labels / 100, time", ours / fewer, detail)
+        rival = partial(_contours_of_crops, many, peer("skimage.measure"))
+        ours, theirs = seconds_in_turns(partial(wf.read, many), rival, rounds=3)
+        what = "4096² pixels with 10,000 labels, scikit-image's time / wf.read's"
+        yield Ratio(what, theirs / ours, f"{theirs:.3g} s / {ours:.3g} s", at_least=1)
+
+
+def _label_image(folder: Path, count: int) -> Path:
+    """Round cells at random places, which press on each other where they meet."""
+    import tifffile
+    from scipy.ndimage import distance_transform_edt
+
+    seeds = np.zeros((_SIDE, _SIDE), dtype=np.uint16)
+    places = np.random.default_rng(0).choice(seeds.size, count, replace=False)
+    seeds.flat[places] = np.arange(1, count + 1)
+    distance, nearest = distance_transform_edt(seeds == 0, return_indices=True)
+    path = folder / f"{count}.tif"
+    tifffile.imwrite(path, seeds[tuple(nearest)] * (distance < 0.6 * _SIDE / count**0.5))
+    return path
+
+
+def _contours_of_crops(path: Path, measure: ModuleType) -> list[list[np.ndarray]]:
+    import tifffile
+
+    return [
+        [
+            contour + region.bbox[:2] - 1
+            for contour in measure.find_contours(np.pad(region.image, 1), 0.5)
+        ]
+        for region in measure.regionprops(tifffile.imread(path))
+    ]
 
 
 def _ratios(what: str, large: Cost, small: Cost) -> Iterator[Ratio]:

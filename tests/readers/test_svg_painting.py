@@ -47,7 +47,7 @@ def agreement(objects, body, zoom=3):
     return (shapely.contains_xy(region, x, y) == painted).mean()
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(20, 40))
 def test_random_drawings_agree_with_a_renderer(read, seed):
     body = random_drawing(seed)
     assert agreement(read(body)[0], body) >= 0.99
@@ -65,6 +65,11 @@ PAINTED = {
     "white on top": (f'<path {BIG}/><path {SMALL} fill="rgb(255 255 255)"/>', [[3600, -100]]),
     "white beneath": (f'<path {BIG} fill="#fff"/><path {SMALL}/>', [[100]]),
     "a white highlight": (f'<path {BIG}/><path {SMALL} fill="#fff" opacity=".3"/>', [[3600]]),
+    "a fading highlight": (
+        '<linearGradient id="g"><stop stop-color="#fff"/><stop offset="1" stop-color="#fff0"/>'
+        f'</linearGradient><path {BIG}/><path {SMALL} fill="url(#g)"/>',
+        [[3600]],
+    ),
     "white alone": (f'<path {BIG} fill="white"/>', [[3600]]),
     "the colour of a backdrop": (
         f'<rect width="100" height="100" fill="navy"/><path {BIG} fill="white"/>'
@@ -143,6 +148,7 @@ def test_what_is_painted(read, name):
 @pytest.mark.parametrize(
     ("extra", "warning"),
     [
+        (f'<path {SMALL} opacity=".2"/>', "translucency"),
         ("<text>A</text>", "text"),
         ('<image href="a.png"/>', "a bitmap"),
         (f'<path id="p" d="M1 1h5v5" {STROKE}/>', 'an open stroke, <path id="p">'),

@@ -3,6 +3,7 @@
 Each count keeps only the bytes that matter to it. That drops the zero bytes of UTF-16 and -32 too.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -10,6 +11,8 @@ _CHUNK = 1 << 22
 _DIGITS = b"0123456789"
 _ALL = bytes(range(256))
 _SPACED_DIGITS = bytes(ord("0") if byte in _DIGITS else ord(" ") for byte in _ALL)
+_PATH_DIGITS = bytes(ord("h") if byte in b"HVhv" else _SPACED_DIGITS[byte] for byte in _ALL)
+_PATH_DATA = re.compile(rb"""\s(?:d|points)\s*=\s*(["'])""")
 
 
 def json_positions(path: Path) -> int:
@@ -44,10 +47,29 @@ def wkt_points(path: Path) -> int:
     return count
 
 
-def path_numbers(data: str) -> int:
-    """The coordinates in an SVG path. H and V each stand for a second one."""
-    pieces = (data[at : at + _CHUNK].encode() for at in range(0, len(data), _CHUNK))
-    return _count(pieces, _SPACED_DIGITS, b".", b" 0", start=b" ") + sum(map(data.count, "HVhv"))
+def svg_numbers(path: Path) -> int:
+    """The coordinates in all of a drawing's paths and polygons."""
+    return path_numbers(_path_data(chunks_of(path)))
+
+
+def path_numbers(data: Iterable[bytes]) -> int:
+    """H and V each stand for a second coordinate."""
+    return _count(data, _PATH_DIGITS, b".", b" 0", b"h0", b"h", start=b" ")
+
+
+def _path_data(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The values of `d` and `points`; but for one whose name is split between two chunks."""
+    quote = b""
+    for chunk in chunks:
+        chunk, at = chunk.replace(b"\0", b""), 0
+        while quote or (opening := _PATH_DATA.search(chunk, at)):
+            if not quote and opening:
+                quote, at = opening[1], opening.end()
+            end = chunk.find(quote, at)
+            yield chunk[at:] if end < 0 else chunk[at:end] + b" "
+            if end < 0:
+                break
+            quote, at = b"", end
 
 
 def chunks_of(path: Path) -> Iterator[bytes]:

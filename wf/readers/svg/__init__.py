@@ -6,6 +6,8 @@ import numpy as np
 from shapely.errors import ShapelyError
 
 from wf.errors import InputError
+from wf.readers.cleaning import require_point_count
+from wf.readers.counting import svg_numbers
 from wf.readers.objects import Axes, Object, Reading, whole_file
 from wf.readers.svg.document import Document
 from wf.readers.svg.even_odd import all_loops
@@ -15,6 +17,7 @@ from wf.readers.text import decode
 
 
 def read(path: Path, reading: Reading) -> list[Object]:
+    require_point_count(svg_numbers(path) // 2, str(path))
     text = decode(path.read_bytes(), str(path))
     try:
         with np.errstate(all="ignore"):

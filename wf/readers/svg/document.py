@@ -11,6 +11,7 @@ from wf.readers import counting
 from wf.readers.cleaning import require_point_count
 
 TOO_MANY = f"it has more than {MAX_SVG_ELEMENTS:,} elements; keep only the outline"
+_ELLIPSE_CHORDS = 1572  # what `geometry` cuts any into: about π/√(4e-6)
 GROUPS = {"g", "a", "svg", "switch"}
 _TOO_LONG = (
     f"its XML entities come to more than {MAX_ENTITY_CHARACTERS:,} characters; save as plain SVG"
@@ -47,12 +48,15 @@ class Document:
         if element in self._sizes:
             return self._sizes[element]
         require_depth(element, depth)
+        if element.get("display") == "none" or "display:none" in element.get("style", ""):
+            return 1, 0
         children = list(element) if element.tag in GROUPS or element.tag == "symbol" else []
         children = [child for child in children if child.tag != "symbol"]
         if element.tag == "use" and (original := self.find(element.get("href", ""))) is not None:
             children = [original]
         sizes = [self._size(child, depth + 1) for child in children]
-        own = counting.path_numbers(element.get("d") or element.get("points") or "")
+        own = counting.path_numbers([(element.get("d") or element.get("points") or "").encode()])
+        own += 2 * _ELLIPSE_CHORDS * (element.tag in ("circle", "ellipse"))
         self._sizes[element] = 1 + sum(n for n, _ in sizes), own + sum(n for _, n in sizes)
         return self._sizes[element]
 

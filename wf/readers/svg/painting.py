@@ -145,6 +145,10 @@ class _Picture:
                     self._scene.left_out.append(
                         f"what is off the page of {describe(shape.element)}"
                     )
+                if paints and shape.fill[3] <= 0.5:
+                    self._scene.left_out.append(
+                        f"the translucency of {describe(shape.element)}, which counts as solid"
+                    )
                 if not area.is_empty:
                     layers.append((self._part(order, area, loops_of(shape)), paints))
         if not self.outlines and not any(paints for _, paints in layers):

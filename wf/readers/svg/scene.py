@@ -192,7 +192,7 @@ class Scene:
         return (*found[:3], found[3] * context.opacity * fraction(context.style[f"{name}-opacity"]))
 
     def _gradient(self, server: Element) -> Colour:
-        """Its one colour if it has but one, and its greatest opacity."""
+        """Its one colour if it has but one, and the mean opacity of its stops."""
         for _ in range(10):  # its stops may be another's
             other = self._document.find(server.get("href", ""))
             if server.find("stop") is not None or other is None:
@@ -205,7 +205,7 @@ class Scene:
         if not stops:
             return (*_MIXED, float(server.tag == "pattern"))
         red, green, blue = stops[0][:3] if len({stop[:3] for stop in stops}) == 1 else _MIXED
-        return red, green, blue, max(stop[3] for stop in stops)
+        return red, green, blue, sum(stop[3] for stop in stops) / len(stops)
 
     def _viewport(
         self, element: Element, style: Style, context: _Context, clone: Element | None

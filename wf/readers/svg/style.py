@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import Element
 
-import tinycss2
-from tinycss2.color3 import parse_color
+import tinycss2  # type: ignore[import-untyped]
+from tinycss2.color3 import parse_color  # type: ignore[import-untyped]
 
 from wf.errors import InputError
 from wf.limits import MAX_SVG_SELECTORS
@@ -51,7 +51,7 @@ class Cascade:
         return style
 
     def _match(self, root: Element, sheets: list[str]) -> None:
-        import cssselect2
+        import cssselect2  # type: ignore[import-untyped]
 
         if sum(sheet.count("{") for sheet in sheets) > MAX_SVG_SELECTORS:
             raise InputError(_TOO_MANY)
