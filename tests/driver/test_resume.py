@@ -32,6 +32,7 @@ main(sys.argv[2:])
 
 SETTINGS = {
     ("lagrangian", "adaptive"): {"time__stop": ["steady"]},
+    ("lagrangian", "high-order"): {"curve": {"shape": "square"}},
     ("lagrangian", "semi-implicit"): {"lagrangian__step": 1e-4},
     ("lagrangian", "spectral"): {"lagrangian__nodes": 64},
     ("levelset", "band"): {"time__end": 30, "levelset__cells": 30},  # its grid grows

@@ -11,10 +11,13 @@ from wf.solvers.schemes import SCHEMES
 
 SETTINGS = {
     "adaptive": {"nodes": 400, "tolerance": 1e-6},
+    "high-order": {"tolerance": 1e-10},
     "semi-implicit": {"nodes": 400, "step": 2e-6, "redistribution": 1.0},
     "spectral": {"nodes": 128, "tolerance": 1e-10},
 }
-ACCURACY = {"adaptive": 2e-4, "semi-implicit": 2e-4, "spectral": 1e-8}
+ACCURACY = {"adaptive": 2e-4, "semi-implicit": 2e-4, "spectral": 1e-8, "high-order": 1e-8}
+# `spectral` rests once its objective stalls in round-off, which fixes a minimum to about 1e-6.
+AT_REST = ACCURACY | {"spectral": 1e-6}
 LEMNISCATE_LENGTH = 5.244115108584240  # twice the lemniscate constant, for a half width of 1
 
 every_scheme = pytest.mark.parametrize("scheme", SCHEMES["lagrangian"])
@@ -87,15 +90,14 @@ def test_a_ripple_on_a_circle_decays(scheme, mode):
 )
 def test_a_circle_settles(scheme, options, radius):
     curve = final_curve(build(scheme, shapes.circle(1), flow_of(**options)), 1e6)
-    # A curve rests once its objective stalls in round-off, which fixes a minimum to about 1e-6.
-    np.testing.assert_allclose(radii(curve), radius, rtol=max(ACCURACY[scheme], 1e-6))
+    np.testing.assert_allclose(radii(curve), radius, rtol=AT_REST[scheme])
 
 
 @every_flow
 @pytest.mark.parametrize("options", [{"length_penalty": 1.0}, {"preserve": ("length",)}])
 def test_a_lemniscate_settles_at_the_figure_eight(scheme, options):
     curve = final_curve(build(scheme, shapes.lemniscate(1), flow_of(**options)), 1e6)
-    accuracy = {"adaptive": 1e-3, "spectral": 1e-6}[scheme]
+    accuracy = {"adaptive": 1e-3, "spectral": 1e-7, "high-order": 1e-7}[scheme]
     assert 2 * curve.energy * curve.length == pytest.approx(112.43961, rel=accuracy)
 
 
@@ -112,7 +114,7 @@ def test_diffusion_shrinks_a_lemniscate_to_a_point(scheme):
 @every_flow
 def test_diffusion_rounds_a_curve_at_constant_area(scheme):
     curve = final_curve(build(scheme, shapes.ellipse((2, 1)), flow_of("curve-diffusion")), 1e3)
-    np.testing.assert_allclose(radii(curve), np.sqrt(2), rtol=max(ACCURACY[scheme], 1e-6))
+    np.testing.assert_allclose(radii(curve), np.sqrt(2), rtol=AT_REST[scheme])
 
 
 @every_flow

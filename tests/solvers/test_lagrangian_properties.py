@@ -25,6 +25,7 @@ flows = st.one_of(
 def build(scheme, outline, flow=WILLMORE, size=1.0):
     chosen = {
         "adaptive": {"nodes": 150, "tolerance": 1e-5},
+        "high-order": {"tolerance": 1e-7},
         "semi-implicit": {"nodes": 150, "step": 1e-5 * size**4, "redistribution": size**-4},
         "spectral": {"nodes": 128, "tolerance": 1e-7},
     }[scheme]
@@ -47,6 +48,12 @@ def check_descent(scheme, outline, flow):
 @given(outline=smooth_curves | polygons, flow=flows)
 def test_adaptive_descends_and_holds_its_constraints(outline, flow):
     check_descent("adaptive", outline, flow)
+
+
+@settings(max_examples=60)
+@given(outline=smooth_curves | polygons, flow=flows)
+def test_high_order_descends_and_holds_its_constraints(outline, flow):
+    check_descent("high-order", outline, flow)
 
 
 @given(outline=smooth_curves, flow=flows)
@@ -96,7 +103,8 @@ def test_the_flow_commutes_with_similarities(scheme, data, exponent, angle, shif
 @pytest.mark.parametrize("scheme", SCHEMES["lagrangian"])
 def test_curves_in_one_case_do_not_feel_each_other(scheme):
     first, second = shapes.circle(1), shapes.circle(2).mapped(lambda p: p + 1e6)
-    chosen = SCHEMES["lagrangian"][scheme].settings | {"nodes": 200}
+    chosen = SCHEMES["lagrangian"][scheme].settings
+    chosen = chosen | ({"nodes": 200} if "nodes" in chosen else {})
     chosen |= {"step": 1e-4} if scheme == "semi-implicit" else {}
     solver = SCHEMES["lagrangian"][scheme].build([first, second], WILLMORE, chosen)
     final_curve(solver, 0.5)

@@ -33,6 +33,8 @@ def small(**changes):
     changes = {name.replace("__", "."): value for name, value in changes.items()}
     method = changes.get("method", "lagrangian")
     sizes = {"lagrangian.nodes": 40} if method != "levelset" else {}
+    if changes.get("lagrangian.scheme") == "high-order":  # which chooses its own nodes
+        sizes = {}
     sizes |= {"levelset.cells": 40} if method != "lagrangian" else {}
     return apply_overrides(_SMALL, sizes | changes)
 

@@ -1,5 +1,6 @@
 """The tables of a case file. Each field is a key, with its check, its help and its default."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -136,6 +137,8 @@ class Case:
         """The curves that a method moves."""
         return self.union if method == "levelset" else self.outlines
 
-    def solver(self, method: str) -> Solver:
-        scheme = SCHEMES[method][self.scheme(method)]
-        return scheme.build(self.start(method), self.flow.law, self.settings(method))
+    def solver(self, method: str, first_frame: float = math.inf) -> Solver:
+        scheme, settings = SCHEMES[method][self.scheme(method)], self.settings(method)
+        if scheme.needs_first_frame:
+            settings = {**settings, "first_frame": first_frame}
+        return scheme.build(self.start(method), self.flow.law, settings)

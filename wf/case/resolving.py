@@ -27,7 +27,7 @@ def resolve(case: Case, overridden: Collection[str]) -> Case:
     case = replace(case, time=time, outlines=outlines, union=union, given=(case, tuple(overridden)))
     tables = {method: _resolve_scheme(case, method, overridden, notes) for method in case.methods}
     case = replace(case, notes=tuple(notes), **tables)
-    if "lagrangian" in tables and len(outlines) * tables["lagrangian"].nodes > MAX_NODES:
+    if "lagrangian" in tables and len(outlines) * (tables["lagrangian"].nodes or 0) > MAX_NODES:
         raise InputError(
             f"lagrangian.nodes on {len(outlines)} curves comes to more than the limit of "
             f"{MAX_NODES:,} nodes; lower it"

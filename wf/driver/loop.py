@@ -15,6 +15,7 @@ from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
 from wf.limits import MAX_FRAMES
 from wf.solvers.protocol import Event, FieldSolver, State
+from wf.store.fields import size_warning
 from wf.store.record import Record, Row
 
 CHECKPOINT_SECONDS = 2.0  # at least, between checkpoints
@@ -37,9 +38,10 @@ class Loop:
         self.record = Record(case.scheme(method))
         self._case, self._method, self._observer = case, method, observer
         self._flow, self._dt = case.flow.law, 0.0
+        self._times = frame_times(case)
         self._measured: list[Curve] | None = None
         try:
-            self._solver = case.solver(method)
+            self._solver = case.solver(method, self._times[0])
             self._watch = Watch(case, method, self._solver, self._curves())
         except NumericalError as error:
             self.record.finish("failed", str(error))
@@ -50,7 +52,7 @@ class Loop:
         self._watch.restore({k.removeprefix(_WATCH): v for k, v in state.items()})
         if record.reason == "end" and record.time < self._case.time.end:
             record.reopen()
-        to_come = sum(time > record.time for time in frame_times(self._case))
+        to_come = sum(time > record.time for time in self._times)
         if not record.reason and len(record.frames) - 1 + to_come > MAX_FRAMES:
             raise InputError(f"the run would have more than {MAX_FRAMES:,} frames")
 
@@ -73,7 +75,7 @@ class Loop:
         output.checkpoint(self._method, self._state())
 
     def _go(self, output: Output, interrupted: Callable[[], bool]) -> None:
-        times, solver, record = frame_times(self._case), self._solver, self.record
+        times, solver, record = self._times, self._solver, self.record
         show_at, checkpoint_at = 0.0, perf_counter() + CHECKPOINT_SECONDS
         for done, (start, until) in enumerate(zip([0.0, *times], times, strict=False)):
             while solver.time < until and not record.reason:
@@ -135,8 +137,11 @@ class Loop:
         if self._case.output.fields and self._method == "levelset":
             field = cast(FieldSolver, self._solver).field()
             self.record.cell_size = float(field.grid.h)
+            frames = 1 + len(self._times)
+            self._take(Finding(size_warning(field.grid, frames, row.time, self.record.events)))
         self.record.frames.append(row)
-        output.frame(self._method, self._curves(), field)
+        sampled = getattr(self._solver, "sampled", None)
+        output.frame(self._method, sampled(None) if sampled else self._curves(), field)
 
     def _curves(self) -> list[Curve]:
         if self._measured is None:

@@ -36,6 +36,7 @@ class Scheme(NamedTuple):
     solver: str  # its class, below wf.solvers
     settings: Settings  # its keys, with the defaults that hold for any curve
     needs_step: bool = False
+    needs_first_frame: bool = False  # its start is only as fine as that time needs
     from_paper: bool = False  # the paper's schemes know plain Willmore flow alone
     preserves_length: bool = True
     fit: Fit | None = None
@@ -66,6 +67,11 @@ SCHEMES: dict[str, dict[str, Scheme]] = {
             "lagrangian.adaptive.Adaptive",
             {"nodes": 400, "tolerance": 1e-5, "step": None},
             fit=_nodes_by_roughness,
+        ),
+        "high-order": Scheme(
+            "lagrangian.high_order.HighOrder",
+            {"tolerance": 1e-7, "step": None},
+            needs_first_frame=True,
         ),
         "semi-implicit": Scheme(
             "lagrangian.semi_implicit.SemiImplicit",

@@ -113,9 +113,3 @@ def fit_step(proposed: float, remaining: float) -> float:
 def time_after(time: float, step: float, until: float) -> float:
     """time + step, landing on `until` exactly when the step was cut to reach it."""
     return until if step == until - time else time + step
-
-
-def next_step(wanted: float, taken: float, excess: float, order: int) -> float:
-    controller = StepController(wanted, order)
-    controller._propose(taken, excess)
-    return controller.proposed

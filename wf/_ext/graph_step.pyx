@@ -1,0 +1,384 @@
+"""One step of a smooth curve z, as the graph z + δ·N over it, with the normals N frozen.
+
+Then δ_t = f(δ) = β/(N·N(δ)). A linearly implicit Euler step of h solves
+
+    (M/h + J)·Δδ = M·(f + μ_L·k + μ_A),    ∫k·Δδ ds = 0 and ∫Δδ ds = 0 if these are held,
+
+where J is pentadiagonal and M = I + m·(second difference) is the compact mass matrix. M⁻¹J only
+approximates −f′, but the step is consistent whatever J is. So the results of 1, 2, ..., p steps of
+τ/1, ..., τ/p extrapolate to order p, as in SEULEX (Hairer and Wanner, Solving Ordinary
+Differential Equations II, section IV.9).
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.string cimport memcpy, memset
+
+from wf._ext.cyclic cimport WORK_ROWS, solve_cyclic
+from wf._ext.smooth_curve cimport (
+    GEOMETRY_ROWS, REACH, STENCIL, describe, first_difference, geometry_in, measure_smooth, row,
+    scratch, second_difference, wrap,
+)
+from wf._ext.vectors cimport Row, Source
+
+cdef extern from "dispatch.h":
+    ctypedef void cloned_void "wf_cloned_void"
+
+cdef enum:  # rows after the geometry's
+    NORMAL_X = GEOMETRY_ROWS
+    NORMAL_Y = NORMAL_X + 1
+    SHIFT_X = NORMAL_X + 2
+    SHIFT_Y = NORMAL_X + 3
+    CURVATURE = NORMAL_X + 4
+    INVERSE_SQUARE = NORMAL_X + 5
+    STRETCH = NORMAL_X + 6
+    SLANT = NORMAL_X + 7
+    SPEED = NORMAL_X + 8  # and two more, for the constraints
+    WEIGHT = SPEED + 3  # of the area, and then of the length
+    SPARE = WEIGHT + 2
+    FIRST_SPEEDS = SPARE + 2
+    DELTA = FIRST_SPEEDS + 1  # one for each sequence
+    ROWS = DELTA + MOST_ORDER
+
+# m makes M⁻¹J match the differences of order 8 on long waves, and just exceed them on the shortest:
+# 48 against 42.3 for the fourth derivative, and 6.7 against 6.5 for the second.
+cdef double FOURTH_ORDER_MASS = 1. / 6, SECOND_ORDER_MASS = 0.1
+# The jitter is damped in full by a step that changes an edge by 5%, and not at all at rest.
+cdef double FILTER_RATE = 20
+cdef int NEWTON_LIMIT = 12  # it converges quadratically, in two or three iterations, or not at all
+cdef double PROJECTION_TOLERANCE = 1e-14  # relative: just above the round-off of the sums
+
+
+cdef cloned_void graph_geometry(
+    Py_ssize_t n, const Geometry* g, Source shift_x, Source shift_y, Row k, Row inverse_square,
+    Row stretch, Row slant, Row weight,
+) noexcept nogil:
+    """Of the graph. The shift is differenced apart from z, whose round-off would swamp it."""
+    cdef Source base_x1 = g.x1
+    cdef Source base_y1 = g.y1
+    cdef Source base_x2 = g.x2
+    cdef Source base_y2 = g.y2
+    cdef Source base_edge = g.edge
+    cdef Py_ssize_t i
+    cdef double x1, y1, x2, y2, square, edge, inverse, along
+    for i in range(n):
+        x1 = base_x1[i] + first_difference(shift_x + i)
+        y1 = base_y1[i] + first_difference(shift_y + i)
+        x2 = base_x2[i] + second_difference(shift_x + i)
+        y2 = base_y2[i] + second_difference(shift_y + i)
+        square, along = x1 * x1 + y1 * y1, x1 * base_x1[i] + y1 * base_y1[i]
+        edge, inverse = sqrt(square), 1 / square
+        inverse_square[i], stretch[i] = inverse, (x1 * x2 + y1 * y2) * inverse
+        k[i] = (x1 * y2 - y1 * x2) * inverse * (inverse * edge)
+        slant[i], weight[i] = edge * base_edge[i] / along, along / base_edge[i]
+
+
+cdef cloned_void graph_speeds(
+    Py_ssize_t n, Law law, Source k, Source inverse_square, Source stretch, Source slant, Row speed
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double k_ss
+    for i in range(n):
+        k_ss = (second_difference(k + i) - stretch[i] * first_difference(k + i)) * inverse_square[i]
+        speed[i] = slant[i] * (
+            (law.pull - 0.5 * law.bending * k[i] * k[i]) * k[i]
+            - (law.bending + law.diffusion) * k_ss + law.pressure
+        )
+
+
+cdef cloned_void weigh_by_mass(Py_ssize_t n, double mass, Source f, Row out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] = mass * (f[i - 1] + f[i + 1]) + (1 - 2 * mass) * f[i]
+
+
+cdef cloned_void assemble(
+    const Geometry* g, Law law, double mass, Source behind, Source ahead, Row b0, Row b1, Row b2,
+    Row b3, Row b4,
+) noexcept nogil:
+    """J·δ = δ_ssss − (tension·δ_s)_s + M·reaction·δ, as for a polygon, with three-point δ_ss."""
+    cdef Source k = g.k
+    cdef Source k_s = g.k_s
+    cdef Source k_ss = g.k_ss
+    cdef double fourth = law.bending + law.diffusion, softening = 2.5 * law.bending + law.diffusion
+    cdef double centre, square, reaction, left, right
+    cdef Py_ssize_t i
+    for i in range(g.n):
+        centre, square = behind[i] + ahead[i], k[i] * k[i]
+        reaction = square * max(1.5 * law.bending * square - law.pull, 0.0) + law.bending * (
+            4 * k[i] * k_ss[i] + 3 * k_s[i] * k_s[i]
+        )
+        left = behind[i] * (law.pull - softening * k[i] * k[i - 1])
+        right = ahead[i] * (law.pull - softening * k[i] * k[i + 1])
+        b0[i] = fourth * behind[i] * behind[i - 1]
+        b4[i] = fourth * ahead[i] * ahead[i + 1]
+        b1[i] = mass * reaction - left - fourth * behind[i] * (
+            behind[i - 1] + ahead[i - 1] + centre
+        )
+        b3[i] = mass * reaction - right - fourth * ahead[i] * (
+            behind[i + 1] + ahead[i + 1] + centre
+        )
+        b2[i] = (1 - 2 * mass) * reaction + left + right + fourth * (
+            behind[i] * ahead[i - 1] + centre * centre + ahead[i] * behind[i + 1]
+        )
+
+
+cdef inline double sixth_difference(const double* f) noexcept nogil:
+    return (
+        15 * ((f[1] - f[0]) + (f[-1] - f[0])) - 6 * ((f[2] - f[0]) + (f[-2] - f[0]))
+        + ((f[3] - f[0]) + (f[-3] - f[0]))
+    )
+
+
+cdef cloned_void even_out(
+    Py_ssize_t n, Source x, Source y, double strength, Row out
+) noexcept nogil:
+    """Damp the jitter of the nodes along the curve, which the flow does not see.
+
+    Where a curve shrinks, that jitter grows against the edges, and would spoil the differences.
+    """
+    cdef Py_ssize_t i
+    cdef double x1, y1, shift
+    for i in range(n):
+        x1, y1 = first_difference(x + i), first_difference(y + i)
+        shift = x1 * sixth_difference(x + i) + y1 * sixth_difference(y + i)
+        shift *= strength / (64 * (x1 * x1 + y1 * y1))
+        out[2 * i] = x[i] + shift * (x1 + 0.5 * shift * second_difference(x + i))
+        out[2 * i + 1] = y[i] + shift * (y1 + 0.5 * shift * second_difference(y + i))
+
+
+cdef inline double dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(n):
+        total += a[i] * b[i]
+    return total
+
+
+cdef inline double mass_of(Law law) noexcept nogil:
+    return FOURTH_ORDER_MASS if law.bending or law.diffusion else SECOND_ORDER_MASS
+
+
+cdef class GraphStepper:
+    def __init__(self, flow, int order):
+        if not 2 <= order <= MOST_ORDER:
+            raise ValueError("the order must be from 2 to 8")
+        self.law = Law(
+            flow.bending, flow.diffusion, flow.pull, flow.spontaneous_curvature,
+            flow.preserve_length, flow.preserve_area, flow.pressure,
+        )
+        self.order, self.constraints = order, self.law.preserve_length + self.law.preserve_area
+
+    cdef int reserve(self, Py_ssize_t n) except -1:
+        if n > self.capacity:
+            self.capacity = n + n // 4
+            self.rows = scratch(ROWS, self.capacity)
+            block = np.empty((16 + WORK_ROWS, self.capacity))
+            self.stiffness, self.bands, self.work = block[:5], block[5:10], block[16:]
+            self.sides, self.solutions = block[10:13], block[13:16]
+            self.curve = geometry_in(self.rows, 0)
+        return 0
+
+    cdef double* spare(self, int i) noexcept nogil:
+        return row(self.rows, SPARE + i)
+
+    cdef void find_multipliers(self) noexcept nogil:
+        """Those for which ∫β ds and ∫kβ ds vanish, where they are held."""
+        cdef Geometry* g = &self.curve
+        cdef Law law = self.law
+        cdef double length = 0, turn = 0, square = 0, flux = 0, work = 0, speed, k
+        cdef Py_ssize_t i
+        self.tension = self.pressure = 0
+        if not self.constraints:
+            return
+        for i in range(g.n):
+            k = g.k[i]
+            speed = (law.pull - 0.5 * law.bending * k * k) * k + law.pressure
+            speed = (speed - (law.bending + law.diffusion) * g.k_ss[i]) * g.edge[i]
+            length, turn = length + g.edge[i], turn + k * g.edge[i]
+            square += k * k * g.edge[i]
+            flux, work = flux + speed, work + k * speed
+        if self.constraints == 2:
+            self.tension = (turn * flux - length * work) / (square * length - turn * turn)
+        elif law.preserve_length:
+            self.tension = -work / square
+        if law.preserve_area:
+            self.pressure = -(flux + self.tension * turn) / length
+
+    cdef void linearise(self) noexcept nogil:
+        cdef Geometry* g = &self.curve
+        cdef double* behind = row(self.rows, SHIFT_X)
+        cdef double* ahead = row(self.rows, SHIFT_Y)
+        cdef double* normal_x = row(self.rows, NORMAL_X)
+        cdef double* normal_y = row(self.rows, NORMAL_Y)
+        cdef Law law = self.law
+        cdef Py_ssize_t i
+        wrap(g.edge, g.n, 1, 0)
+        for i in range(g.n):
+            behind[i] = 2 / (g.edge[i] * (g.edge[i] + g.edge[i - 1]))
+            ahead[i] = 2 / (g.edge[i] * (g.edge[i] + g.edge[i + 1]))
+        for i in range(g.n):
+            normal_x[i], normal_y[i] = -g.y1[i] / g.edge[i], g.x1[i] / g.edge[i]
+        wrap(behind, g.n, 1, 0)
+        wrap(ahead, g.n, 1, 0)
+        # The tension that holds the length belongs in J, or long steps would be unstable.
+        self.find_multipliers()
+        law.pull += self.tension
+        assemble(
+            g, law, mass_of(law), behind, ahead, &self.stiffness[0, 0], &self.stiffness[1, 0],
+            &self.stiffness[2, 0], &self.stiffness[3, 0], &self.stiffness[4, 0],
+        )
+
+    cdef void load_speeds(self, const double* delta) noexcept nogil:
+        """Fill `sides` with M·f, then M·k and M·1 over N·N(δ) if the length and area are held."""
+        cdef Py_ssize_t n = self.curve.n, i
+        cdef double* shift_x = row(self.rows, SHIFT_X)
+        cdef double* shift_y = row(self.rows, SHIFT_Y)
+        cdef double* normal_x = row(self.rows, NORMAL_X)
+        cdef double* normal_y = row(self.rows, NORMAL_Y)
+        cdef double* k = row(self.rows, CURVATURE)
+        cdef double* slant = row(self.rows, SLANT)
+        cdef double* weight = row(self.rows, WEIGHT)
+        cdef double* speed
+        cdef int side
+        for i in range(n):
+            shift_x[i], shift_y[i] = delta[i] * normal_x[i], delta[i] * normal_y[i]
+        wrap(shift_x, n, REACH, 0)
+        wrap(shift_y, n, REACH, 0)
+        graph_geometry(
+            n, &self.curve, shift_x, shift_y, k, row(self.rows, INVERSE_SQUARE),
+            row(self.rows, STRETCH), slant, weight,
+        )
+        wrap(k, n, REACH, 0)
+        graph_speeds(
+            n, self.law, k, row(self.rows, INVERSE_SQUARE), row(self.rows, STRETCH), slant,
+            row(self.rows, SPEED),
+        )
+        if self.law.preserve_length:
+            speed = row(self.rows, SPEED + 1)
+            for i in range(n):
+                speed[i], row(self.rows, WEIGHT + 1)[i] = k[i] * slant[i], k[i] * weight[i]
+        for side in range(1 + self.constraints):
+            speed = row(self.rows, SPEED + side)
+            if side == self.constraints and self.law.preserve_area:
+                speed = slant
+            wrap(speed, n, 1, 0)
+            weigh_by_mass(n, mass_of(self.law), speed, &self.sides[side, 0])
+
+    cdef bint solve(self, double tau, const double* excess, double* delta) noexcept nogil:
+        """Add an Euler step to δ; or, given the constraints' excess, a move that removes it."""
+        cdef Py_ssize_t n = self.curve.n, i
+        cdef double mass = mass_of(self.law) / tau
+        cdef double gram[2][2]
+        cdef double factors[2]
+        cdef const double* weight
+        cdef int a, b, count = self.constraints
+        for i in range(n):
+            self.bands[0, i], self.bands[4, i] = self.stiffness[0, i], self.stiffness[4, i]
+            self.bands[1, i] = self.stiffness[1, i] + mass
+            self.bands[2, i] = self.stiffness[2, i] + (1 / tau - 2 * mass)
+            self.bands[3, i] = self.stiffness[3, i] + mass
+        if not solve_cyclic(self.bands, self.sides, self.solutions, self.work, n, 1 + count):
+            return False
+        for a in range(count):
+            weight = row(self.rows, WEIGHT + (a == 0 and self.law.preserve_length))
+            factors[a] = excess[a] if excess else -dot(n, weight, &self.solutions[0, 0])
+            for b in range(count):
+                gram[a][b] = dot(n, weight, &self.solutions[1 + b, 0])
+        if count == 1:
+            factors[0] /= gram[0][0]
+        elif count == 2:
+            mass = gram[0][0] * gram[1][1] - gram[0][1] * gram[1][0]
+            factors[0], factors[1] = (
+                (gram[1][1] * factors[0] - gram[0][1] * factors[1]) / mass,
+                (gram[0][0] * factors[1] - gram[1][0] * factors[0]) / mass,
+            )
+        if not excess:
+            for i in range(n):
+                delta[i] += self.solutions[0, i]
+        for a in range(count):
+            for i in range(n):
+                delta[i] += factors[a] * self.solutions[1 + a, i]
+        return True
+
+    cdef double step(
+        self, double tau, double distance, double share, double* moved, double* farthest
+    ) noexcept nogil:
+        cdef Geometry* g = &self.curve
+        cdef Py_ssize_t n = g.n, i
+        cdef double* delta
+        cdef double* lower
+        cdef double* x = row(self.rows, SHIFT_X)
+        cdef double* y = row(self.rows, SHIFT_Y)
+        cdef double factor, error = 0, change, strain = 0
+        cdef int count, j, _substep
+        self.linearise()
+        for count in range(1, self.order + 1):
+            delta = row(self.rows, DELTA + count - 1)
+            memset(delta, 0, n * sizeof(double))
+            for _substep in range(count):
+                self.load_speeds(delta)
+                if not self.solve(tau / count, NULL, delta):
+                    return INFINITY
+        # Aitken and Neville's scheme, in place: after column j, row `count` is of order j + 1.
+        delta = row(self.rows, DELTA + self.order - 1)
+        for j in range(1, self.order):
+            if j == self.order - 1:
+                memcpy(row(self.rows, SPEED), delta, n * sizeof(double))
+            for count in range(self.order, j, -1):
+                factor = (count - j) / <double> j
+                delta, lower = row(self.rows, DELTA + count - 1), row(self.rows, DELTA + count - 2)
+                for i in range(n):
+                    delta[i] += factor * (delta[i] - lower[i])
+            delta = row(self.rows, DELTA + self.order - 1)
+        lower, farthest[0] = row(self.rows, SPEED), 0
+        for i in range(n):
+            change = fabs(delta[i] - lower[i]) / min(distance, share * g.edge[i])
+            if not change < INFINITY:
+                return INFINITY
+            error, farthest[0] = max(error, change), max(farthest[0], fabs(delta[i]))
+            strain = max(strain, fabs(delta[i] * g.k[i]))
+            x[i] = g.x[i] + delta[i] * row(self.rows, NORMAL_X)[i]
+            y[i] = g.y[i] + delta[i] * row(self.rows, NORMAL_Y)[i]
+        wrap(x, n, REACH, 0)
+        wrap(y, n, REACH, 0)
+        even_out(n, x, y, min(FILTER_RATE * strain, 1.0), moved)
+        return error
+
+    cdef bint project(
+        self, double* points, Py_ssize_t n, double tau, double length, double area,
+        Measures* measures,
+    ) noexcept nogil:
+        cdef double* delta = row(self.rows, DELTA)
+        cdef double excess[2]
+        cdef Py_ssize_t i
+        cdef int _attempt
+        for _attempt in range(NEWTON_LIMIT):
+            describe(&self.curve, points, n)
+            measures[0] = measure_smooth(&self.curve)
+            excess[0] = measures.length - length if self.law.preserve_length else 0
+            excess[1] = measures.area - area if self.law.preserve_area else 0
+            if fabs(excess[0]) + fabs(excess[1]) / length <= PROJECTION_TOLERANCE * length:
+                return measures.energy < INFINITY
+            self.linearise()
+            memset(delta, 0, n * sizeof(double))
+            self.load_speeds(delta)
+            if not self.solve(tau, excess + (not self.law.preserve_length), delta):
+                return False
+            for i in range(n):
+                points[2 * i] += delta[i] * row(self.rows, NORMAL_X)[i]
+                points[2 * i + 1] += delta[i] * row(self.rows, NORMAL_Y)[i]
+        return False
+
+    def stepped(self, const double[:, ::1] points, double tau):
+        """Return the nodes after one step, and the estimate of its error."""
+        cdef Py_ssize_t n = points.shape[0]
+        if n < STENCIL or points.shape[1] != 2:
+            raise ValueError("points must be (n, 2), with n >= 12")
+        self.reserve(n)
+        result = np.empty((n, 2))
+        cdef double[:, ::1] moved = result
+        cdef double farthest
+        describe(&self.curve, &points[0, 0], n)
+        return result, self.step(tau, 1, INFINITY, &moved[0, 0], &farthest)

@@ -1,0 +1,69 @@
+from wf._ext.polygon cimport Measures
+
+
+cdef enum:
+    PAD = 32  # entries before and after a row, for its periodic continuation
+    REACH = 4  # of a difference
+    STENCIL = 12  # nodes of an interpolant
+    GEOMETRY_ROWS = 11
+
+
+# Rows of values at the nodes. Derivatives marked 1 and 2 are by the node index.
+cdef struct Geometry:
+    Py_ssize_t n
+    double* x
+    double* y
+    double* x1
+    double* y1
+    double* x2
+    double* y2
+    double* edge  # |z1|
+    double* stretch  # edge1/edge
+    double* k
+    double* k_s
+    double* k_ss
+
+
+# Row i of scratch space made by `scratch`.
+cdef inline double* row(double[:, ::1] rows, Py_ssize_t i) noexcept nogil:
+    return &rows[i, PAD]
+
+
+# Central differences of order 8, at f[0].
+cdef inline double first_difference(const double* f) noexcept nogil:
+    return (
+        (4. / 5 * (f[1] - f[-1]) - 1. / 5 * (f[2] - f[-2]))
+        + (4. / 105 * (f[3] - f[-3]) - 1. / 280 * (f[4] - f[-4]))
+    )
+
+
+cdef inline double second_difference(const double* f) noexcept nogil:
+    # Of differences from f[0], which are exact, so that a tip far from the origin keeps its digits.
+    return (
+        8. / 5 * ((f[1] - f[0]) + (f[-1] - f[0])) - 1. / 5 * ((f[2] - f[0]) + (f[-2] - f[0]))
+    ) + (
+        8. / 315 * ((f[3] - f[0]) + (f[-3] - f[0])) - 1. / 560 * ((f[4] - f[0]) + (f[-4] - f[0]))
+    )
+
+
+cdef object scratch(Py_ssize_t rows, Py_ssize_t n)
+
+cdef Geometry geometry_in(double[:, ::1] rows, Py_ssize_t first) noexcept nogil
+
+# Continue f by `width` entries each way, adding `period` with each lap.
+cdef void wrap(double* f, Py_ssize_t n, int width, double period) noexcept nogil
+
+# Fill g from n interleaved points.
+cdef void describe(Geometry* g, const double* points, Py_ssize_t n) noexcept nogil
+
+cdef Measures measure_smooth(const Geometry* g) noexcept nogil
+
+# sums[i] = ∫f from node 0 to node i, to sixth order, continued for `interpolate`. Returns ∮f.
+cdef double cumulate(double* f, Py_ssize_t n, double* sums) noexcept nogil
+
+# Interpolate each of `count` rows at the ascending `targets`, which lie from knots[0] to knots[n].
+# Rows and knots must be continued by STENCIL/2 entries. Row r goes to out[r], out[count + r], ...
+cdef void interpolate(
+    const double* knots, Py_ssize_t n, double** rows, int count, const double* targets,
+    Py_ssize_t size, double* out,
+) noexcept nogil

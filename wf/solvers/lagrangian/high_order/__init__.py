@@ -1,0 +1,106 @@
+"""The `high-order` scheme: differences of order 8 on a graded mesh, and extrapolated steps.
+
+The curve is in `wf._ext.smooth_curve`, its mesh in `wf._ext.graded_mesh`, a step in
+`wf._ext.graph_step`, and the rule that joins them in `wf._ext.smooth_descent`.
+"""
+
+import math
+from collections.abc import Sequence
+
+from wf._ext.graph_step import GraphStepper
+from wf._ext.smooth_curve import SmoothCurve
+from wf._ext.smooth_descent import SmoothDescent
+from wf.errors import InputError
+from wf.geometry.curve import Curve
+from wf.geometry.outline import Outline
+from wf.solvers.flows.law import Flow
+from wf.solvers.lagrangian.high_order.start import starting_nodes
+from wf.solvers.lagrangian.multirate import MultirateSolver, centred
+
+# Radians a node, over tolerance^(1/8), by the flow's order. Curve shortening draws a needle back
+# through thousands of its own widths, and with coarser nodes its sides come to cross.
+_RESOLUTION = {4: 1.4, 2: 0.8}
+# Times the tolerance, since the estimate is of the order below. On the reference curves the mesh
+# and the steps then each leave about half of tolerance·size.
+_STEP_TOLERANCE = 3.0
+_TIP_TOLERANCE = 2.0  # a step's error over the local radius, over √tolerance
+_LOOSEST = {4: 1e-3, 2: 1e-4}  # past 0.6 radians a node, the differences are not of high order
+
+_POLYGON_ERROR = 1e-5  # of the size, between the written polygon and the curve
+# A closed curve with 2·E·L below 112.4, the figure eight's, is simple (Müller and Rupp, Advances
+# in Calculus of Variations 16). Below this it is far from touching, and so is its nodes' polygon.
+_PLAINLY_SIMPLE = 100
+
+
+class HighOrder(MultirateSolver):
+    """`first_frame` is the earliest time at which the curves are to be accurate."""
+
+    remedy = 'move lagrangian.tolerance towards its default, or use scheme = "adaptive"'
+
+    def __init__(
+        self,
+        outlines: Sequence[Outline],
+        flow: Flow,
+        *,
+        tolerance: float,
+        step: float | None = None,
+        first_frame: float = math.inf,
+    ) -> None:
+        tolerance = min(tolerance, _LOOSEST[flow.order])
+        # The cheapest order for the error, on the same curves.
+        self.error_order = min(max(round(-math.log10(tolerance)) - 1, 4), 8)
+        resolution = _RESOLUTION[flow.order] * tolerance ** (1 / 8)
+        settings = _STEP_TOLERANCE * tolerance, _TIP_TOLERANCE * tolerance**0.5 / resolution
+        outlines, self._origins = centred(outlines)
+        stepper = GraphStepper(flow, self.error_order)
+        self._curves: list[SmoothDescent] = []
+        self._start_errors: list[float] = []
+        for index, outline in enumerate(outlines):
+            if not (start := starting_nodes(outline, flow, tolerance, resolution, first_frame)):
+                raise InputError(
+                    f"curve {index} has a spike or a loop too fine for the high-order scheme to "
+                    'round; use lagrangian.scheme = "adaptive"'
+                )
+            curve = SmoothDescent(stepper, start.points, *settings, resolution)
+            # What rounding took of a length or an area that is held must be given back.
+            missed = curve.hold(start.polygon.length, start.polygon.area) if start.polygon else 0.0
+            self._curves.append(curve)
+            self._start_errors.append(max(start.excess, missed))
+        super().__init__(self._curves, flow, settings[0], step)
+
+    @property
+    def start_error(self) -> float:
+        """The part of the error that a smaller tolerance may not lessen."""
+        return max(self._start_errors)
+
+    def sampled(self, points: int | None) -> list[Curve]:
+        return [self._sampled(index, points) for index in self._present()]
+
+    def _sampled(self, index: int, count: int | None) -> Curve:
+        curve = self._curves[index]
+        smooth = SmoothCurve(curve.points)
+        points, curvature = (
+            smooth.evenly(count) if count else smooth.within(_POLYGON_ERROR * curve.size)
+        )
+        return Curve(points + self._origins[index], curvature, *curve.measures)
+
+    def _measure(self, index: int) -> Curve:
+        """With as many points as it takes to see whether it crosses."""
+        curve = self._curves[index]
+        energy, length, area, turning = curve.measures
+        if len(self._curves) > 1 or 2 * energy * length > _PLAINLY_SIMPLE:
+            return self._sampled(index, None)
+        points = curve.points + self._origins[index]
+        return Curve(points, curve.curvature, energy, length, area, turning)
+
+    def _starting_warning(self, index: int) -> str | None:
+        error, size = self._start_errors[index], self._curves[index].size
+        if error < 10 * self._tolerance * size:
+            return None
+        return (
+            f"curve {index} has tips too sharp for round-off to follow, so it may err by about "
+            f"{error / size:.0e} of its size, whatever lagrangian.tolerance is"
+        )
+
+    def _resolution_warning(self, index: int) -> str | None:
+        return None  # the mesh follows the curve
