@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 
 from wf.geometry import region
 from wf.geometry.curve import measure_polygon
@@ -26,3 +27,15 @@ def test_the_boundary_has_the_even_odd_region_on_its_left(polygons, areas, disjo
     rings = region.boundary(region.enclosed(polygons))
     assert sorted(measure_polygon(ring).area for ring in rings) == pytest.approx(areas)
     assert region.disjoint(polygons) == disjoint
+
+
+def test_winding_numbers_are_the_angles_that_the_loops_subtend():
+    rng = np.random.default_rng(0)
+    loops, points = list(rng.random((3, 9, 2))), rng.random((300, 2))
+    rays = [(loop - points[:, None]) @ [1, 1j] for loop in loops]
+    turns = sum(np.angle(np.roll(z, -1, axis=1) / z).sum(axis=1) for z in rays) / (2 * np.pi)
+    winding = region.winding_numbers(points, loops)
+    assert winding.tolist() == turns.round().tolist()
+    assert np.abs(winding).max() > 1
+    inside = shapely.contains_xy(region.filled(loops, nonzero=True), points)
+    assert inside.tolist() == (winding != 0).tolist()

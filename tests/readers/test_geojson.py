@@ -3,6 +3,7 @@ import json
 import pytest
 from support.outlines import read_file
 
+import wf
 from wf.errors import InputError
 
 SHORE = [[500000.25, 7e6], [500900.5, 7e6], [500900.5, 7000800.0], [500000.25, 7000800.0]]
@@ -57,3 +58,32 @@ def test_every_ring_is_a_curve(tmp_path, document, encoding):
 def test_other_json_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read_file(tmp_path / "a.json", text)
+
+
+def test_features_keep_their_names_and_properties_and_a_bad_one_sinks_no_other(tmp_path):
+    flat = geometry("Polygon", [[[0, 0], [1, 1], [0, 0]], LAKE_RING])  # its hole goes with it
+    members = [
+        feature(MAIN),
+        {"type": "Feature", "id": 12, "properties": None, "geometry": OTHER},
+        {"type": "Feature", "geometry": flat},
+        {"type": "Feature", "geometry": geometry("Polygon", [SHORE_RING, [[1, None]]])},
+        {"type": "Feature", "geometry": geometry("Point", [1, 2])},
+    ]
+    (tmp_path / "a.json").write_text(json.dumps(members))
+    with pytest.warns(UserWarning, match="feature 3, ring 1.*feature 4, ring 2.*feature 5: points"):
+        objects = wf.read(tmp_path / "a.json")
+    assert [(o.name, len(o.curves)) for o in objects] == [("Þórsmörk", 2), ("12", 1), ("4", 1)]
+    assert objects[0].properties == {"name": "Þórsmörk"}
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        [LAKE_RING],
+        [{"x": x, "y": y} for x, y in LAKE],
+        {"x": [x for x, _ in LAKE], "y": [y for _, y in LAKE]},
+        {"name": "lake", "points": LAKE},
+    ],
+)
+def test_plain_lists_of_points(tmp_path, document):
+    assert [c.tolist() for c in read_file(tmp_path / "a.json", json.dumps(document))] == [LAKE]

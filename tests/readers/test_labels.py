@@ -149,6 +149,19 @@ def test_thin_lines_of_255_do_not_hide_a_label(tmp_path):
     assert areas(wf.read(saved(tmp_path / "a.png", image))) == [[60], [12, 12]]
 
 
+def test_an_enlarged_antialiased_mask_is_no_set_of_labels(tmp_path):
+    cover = np.clip(10.5 - np.hypot(*(np.indices((30, 30)) - 14.3)), 0, 1)
+    image = np.kron(255 * cover, np.ones((2, 2))).astype(np.uint8)
+    with pytest.warns(UserWarning, match="is read as a mask"):
+        objects = wf.read(saved(tmp_path / "a.png", image))
+    assert areas(objects) == [[pytest.approx(400 * np.pi, rel=0.01)]]
+
+
+def test_labels_of_a_few_pixels_are_detected(tmp_path):
+    image = np.kron(np.arange(100, 2600, 100).reshape(5, 5), [[0, 0, 0], [0, 1, 1], [0, 1, 0]])
+    assert areas(wf.read(saved(tmp_path / "a.npy", image))) == [[3]] * 25
+
+
 def test_the_keys_overrule_detection(tmp_path):
     path = saved(tmp_path / "a.png", np.uint8([0, 254, 255, 255])[CELLS])
     assert areas(wf.read(path, select=254)) == AREAS[:1]

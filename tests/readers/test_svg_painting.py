@@ -149,7 +149,8 @@ def test_what_is_painted(read, name):
     ("extra", "warning"),
     [
         (f'<path {SMALL} opacity=".2"/>', "translucency"),
-        ("<text>A</text>", "text"),
+        ('<line x2="1em" stroke="red"/>', "not a length"),
+        ('<text transform="turn(3)">A</text>', "text"),
         ('<image href="a.png"/>', "a bitmap"),
         (f'<path id="p" d="M1 1h5v5" {STROKE}/>', 'an open stroke, <path id="p">'),
         (f"<path {SMALL} {STROKE}/>", "a line on or round a fill"),

@@ -112,6 +112,7 @@ TABLES = {
         {"1": [1600], "2": [100], "4": [200]},
     ),
     "rows of x and y": ("".join(map(flat, ring(40, 10).T)).replace(",", " "), {"t": [313]}),
+    "rows under a title": ("Plot 7\nsep=,\n0,4,4\n0,0,3\n", {"t": [6]}),
     "named rows": ("y;0;0;1,5\nx;0;4;0\n", {"t": [3]}),
     "wkt with a hole": (
         f"id;geometry\na;SRID=4326;POLYGON({spelled(SHELL)},{spelled(INNER)})\n"

@@ -38,13 +38,9 @@ def numbers(path: Path) -> int:
 
 
 def wkt_points(path: Path) -> int:
-    """The numbers that follow a bracket or a comma and lead up to a space."""
-    table = bytes.maketrans(b"(", b",")
-    count = 0
-    for chunk in chunks_of(path):  # a point that is split between two is missed
-        spaced = chunk.translate(table, b"\0").replace(b", ", b",")
-        count += spaced.translate(None, _DIGITS + b".eE+-").count(b", ")
-    return count
+    """The numbers that follow a bracket or a comma."""
+    table = bytes.maketrans(_DIGITS + b"(", b"0" * 10 + b",")
+    return _count(chunks_of(path), table, b" \t.+-\0", b",0")
 
 
 def svg_numbers(path: Path) -> int:

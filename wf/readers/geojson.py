@@ -85,7 +85,7 @@ def _features(item: object) -> Iterator[dict[str, Any]]:
             "geometries": members,
         }:
             yield from _features(members)
-        case {"type": "Feature"} if isinstance(item, dict):
+        case {"type": "Feature"} | {"geometry": _} if isinstance(item, dict):
             yield item
         case _:
             yield {"geometry": item}

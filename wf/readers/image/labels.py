@@ -58,17 +58,10 @@ def detect(image: LabelImage) -> Literal["labels", "mask", "doubtful"]:
         return "mask"
     if image.numeric and np.abs(tones.astype(float)).max() <= _FEW and not (tones % 1).any():
         return "labels"  # an antialiased edge would have used a wider range
-    # A tone is flat if it has a block of 2 × 2 pixels for every four of its pixels.
-    blocks, corner = np.zeros(values.shape, dtype=bool), values[:-1, :-1]
-    blocks[:-1, :-1] = (corner == values[1:, :-1]) & (corner == values[:-1, 1:])
-    blocks[:-1, :-1] &= corner == values[1:, 1:]
     areas = np.bincount(tone_of_run, np.diff(starts, append=flat.size))
-    in_blocks = np.bincount(tone_of_run, np.add.reduceat(blocks.ravel(), starts, dtype=np.intc))
-    is_flat = 4 * in_blocks >= areas
+    is_flat = _lie_in_patches(values, starts, tone_of_run, areas)
     if is_flat.sum() >= max(3, len(tones) / 2):
-        # The bands of a smooth slope are flat too, but each borders only on the next.
-        is_slope = len(tones) > _FEW and (np.abs(np.diff(tone_of_run)) <= 1).mean() > 0.9
-        return "doubtful" if is_slope else "labels"
+        return "doubtful" if _is_shaded(tones, areas, tone_of_run) else "labels"
     if image.numeric and len(tones) <= _FEW and is_flat.sum() >= 2:
         # Thin lines of 255 around labels 0 and 1 are no edge between the two.
         (low, high), levels = tones[is_flat][[0, -1]].astype(float), tones.astype(float)
@@ -76,6 +69,38 @@ def detect(image: LabelImage) -> Literal["labels", "mask", "doubtful"]:
             return "labels"
     third_tones = np.sort(areas[is_flat])[:-2].sum()
     return "doubtful" if third_tones > areas[~is_flat].sum() / 4 else "mask"
+
+
+def _lie_in_patches(
+    values: NDArray, starts: NDArray[np.intp], tone_of_run: NDArray[np.intp], areas: NDArray
+) -> NDArray[np.bool_]:
+    """For each tone: has it a block of 2 × 2 for every four pixels, or is it one small patch?"""
+
+    def per_tone(marked: NDArray[np.bool_]) -> NDArray:
+        return np.bincount(tone_of_run, np.add.reduceat(marked.ravel(), starts, dtype=np.intc))
+
+    below, blocks = np.zeros((2, *values.shape), dtype=bool)
+    below[:-1] = values[:-1] == values[1:]
+    blocks[:, :-1] = below[:, :-1] & below[:, 1:] & (values[:, :-1] == values[:, 1:])
+    across, down = areas - np.bincount(tone_of_run), per_tone(below)  # pairs of equal neighbours
+    return (4 * per_tone(blocks) >= areas) | (
+        (across > 0) & (down > 0) & (across + down >= areas - 1)
+    )
+
+
+def _is_shaded(tones: NDArray, areas: NDArray, tone_of_run: NDArray[np.intp]) -> bool:
+    """Whether flat tones are the bands of a slope, or an antialiased edge that was enlarged."""
+    steps, last = np.abs(np.diff(tone_of_run)), len(tones) - 1
+    if len(tones) > _FEW and (steps <= 1).mean() > 0.9:  # each borders only on the next
+        return True
+    # The two extremes are the largest, and the others are thin lines that mostly lie between them.
+    lead = areas[[0, -1]].min() / areas[1:-1].max()
+    runs = np.bincount(tone_of_run)
+    thin = 3 * areas[1:-1].sum() / runs[1:-1].sum() < (areas / runs)[[0, -1]].min()
+    direct = np.count_nonzero(steps == last) / (2 * runs[-1])
+    counts_up = (np.diff(tones.astype(float)) == 1).all()  # as labels are numbered
+    is_edge = (len(tones) > 3 and lead > 1 and thin) or (len(tones) > _FEW and lead > 3)
+    return bool(is_edge and direct < 0.75 and not counts_up)
 
 
 def objects(image: LabelImage, axes: Axes) -> list[Object]:

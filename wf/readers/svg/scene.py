@@ -96,13 +96,11 @@ class Scene:
         known = tag in _SHAPES or tag in GROUPS or tag in _UNREAD or tag == "use"
         if not known and not (tag == "symbol" and clone is not None):
             return []
+        if tag in _UNREAD:
+            self._note_unread(element, outer)
+            return []
         style, context = self._enter(element, outer)
         if style.get("display") == "none" or not context.opacity:
-            return []
-        if tag in _UNREAD:
-            has_content = tag == "image" or len(element) or (element.text or "").strip()
-            if has_content and context.style["visibility"] == "visible":
-                self.left_out.append(f"{_UNREAD[tag]}, {describe(element)}")
             return []
         if tag == "use":
             x, y = (units.length(element.attrib, name, context.viewport) for name in "xy")
@@ -121,12 +119,20 @@ class Scene:
             self.left_out.append(f"the effect of a filter on {describe(element)}")
         return self._through_windows(shapes, style, context)
 
+    def _note_unread(self, element: Element, outer: _Context) -> None:
+        style = {**outer.style, **self._cascade.of(element)}
+        hidden = style.get("display") == "none" or not fraction(style.get("opacity", "1"))
+        has_content = element.tag == "image" or len(element) or (element.text or "").strip()
+        if has_content and not hidden and style["visibility"] not in ("hidden", "collapse"):
+            self.left_out.append(f"{_UNREAD[element.tag]}, {describe(element)}")
+
     def _enter(self, element: Element, outer: _Context) -> tuple[Style, _Context]:
         require_depth(element, outer.depth)
         self._visits += 1  # clips and masks are drawn anew for each use
         if self._visits > MAX_SVG_ELEMENTS:
             raise InputError(TOO_MANY)
-        style = with_variables(self._cascade.of(element), outer.style)
+        style = self._cascade.of(element)
+        style = style if self._format_1 else with_variables(style, outer.style)
         matrix = outer.matrix
         if "transform" in style and style.get("display") != "none":
             matrix = units.transform_about_origin(style, outer.viewport) * matrix
@@ -155,7 +161,13 @@ class Scene:
         if style["visibility"].lower() != "visible":
             return []
         if key not in self._paths:
-            self._paths[key] = subpaths(*key, self._reading.warn if self._format_1 else None)
+            try:
+                self._paths[key] = subpaths(*key, self._reading.warn if self._format_1 else None)
+            except InputError as error:
+                if element.tag != "line" and {style["fill"], style["stroke"]} != {"none"}:
+                    raise
+                self.left_out.append(str(error))  # by itself, it encloses nothing
+                return []
         self._points += sum(len(path.points) for path in self._paths[key])
         require_point_count(self._points, "its shapes, as chords")
         paths = [

@@ -10,7 +10,7 @@ from wf.limits import MAX_COORDINATE
 from wf.readers.cleaning import clean_curve
 from wf.readers.objects import Object, Reading, whole_file
 from wf.readers.table.layout import COMMENT
-from wf.readers.table.names import named_axes
+from wf.readers.table.names import candidates, named_axes, names_both_axes
 
 _HEAD = re.compile(r'\s*"?([^\W\d][^,;\t"]*?)"?\s*(?:[,;:=\s]\s*)(?=[-+.0-9])')
 
@@ -22,7 +22,13 @@ def read(text: str, file_name: str, reading: Reading) -> list[Object] | None:
         if COMMENT.match(line := match[0]):
             continue
         head = _HEAD.match(line[:200])
+        head = head if head and any(candidates([head[1]], axis) for axis in "xy") else None
         row = _numbers(line[head.end() if head else 0 :])
+        if row is None and not rows and len(re.findall("[0-9]+", line)) < 6:
+            # A title, unless it heads columns: then each row is a point.
+            if len(re.findall(r"[^,;\t\n]+", line)) > 2 or names_both_axes(line.split()):
+                return None
+            continue
         # Cellpose writes a short row for a speck, but a table of pairs is no such file.
         if row is None or (0 < len(row) < 3 and "outlines" not in file_name):
             return None
@@ -48,6 +54,8 @@ def read(text: str, file_name: str, reading: Reading) -> list[Object] | None:
 def _numbers(line: str) -> Floats | None:
     if ";" in line or "\t" in line.strip():
         line = line.replace(",", ".")
+    if re.search(r"[0-9] *[,;] *[,;][,; ]*[-+.0-9]", line):
+        return None  # an empty cell would shift those after it
     try:
         row = np.array(re.findall(r'[^\s,;"]+', line), dtype=float)
     except ValueError:
