@@ -11,6 +11,10 @@ from wf.geometry.grid import Field
 # Numeric arrays only (0-d for scalars), so that a checkpoint needs no pickle.
 State = Mapping[str, NDArray[Any]]
 
+# The λ and p for which a curve descends E + λL + pA, and the force (x, y) that it exerts on the
+# support at its last point, which is NaN if it is closed.
+Forces = tuple[float, float, float, float]
+
 
 class Event(NamedTuple):
     kind: str  # "contact", "release", "merge", "split", "vanish", "cusp", "warning" or "stop"
@@ -54,3 +58,18 @@ class FieldSolver(Solver, Protocol):
 
     def field(self) -> Field:
         """The present field. Its grid may grow by whole cells, and never shrinks."""
+
+
+class ForceSolver(Solver, Protocol):
+    """A Lagrangian scheme that offers `preserve`."""
+
+    def forces(self) -> list[Forces]:
+        """Those of each present curve. Asking does not change the run."""
+
+
+class BlockingSolver(Solver, Protocol):
+    """A scheme that offers walls and blocked contact. It reports its own contacts."""
+
+    @property
+    def touching(self) -> bool:
+        """Whether anything has come to touch since the start."""

@@ -14,8 +14,10 @@ from wf.errors import InputError
 from wf.geometry.curve import Curve
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
+from wf.solvers.lagrangian.forces import closed_forces
 from wf.solvers.lagrangian.high_order.start import starting_nodes
 from wf.solvers.lagrangian.multirate import MultirateSolver, centred
+from wf.solvers.protocol import Forces
 
 # Radians a node, over tolerance^(1/8), by the flow's order. Curve shortening draws a needle back
 # through thousands of its own widths, and with coarser nodes its sides come to cross.
@@ -72,6 +74,10 @@ class HighOrder(MultirateSolver):
     def start_error(self) -> float:
         """The part of the error that a smaller tolerance may not lessen."""
         return max(self._start_errors)
+
+    def forces(self) -> list[Forces]:
+        present = [(self._curves[index], self._measure(index)) for index in self._present()]
+        return [closed_forces(self._flow, c, own.rigid, own.multipliers) for own, c in present]
 
     def sampled(self, points: int | None) -> list[Curve]:
         return [self._sampled(index, points) for index in self._present()]
