@@ -17,7 +17,8 @@ _HEAD = re.compile(r'\s*"?([^\W\d][^,;\t"]*?)"?\s*(?:[,;:=\s]\s*)(?=[-+.0-9])')
 
 def read(text: str, file_name: str, reading: Reading) -> list[Object] | None:
     """None, unless the table is laid out so."""
-    heads, rows = [], []
+    heads: list[str] = []
+    rows: list[Floats] = []
     for match in re.finditer(r"[^\n]*\n|[^\n]+", text):
         if COMMENT.match(line := match[0]):
             continue
