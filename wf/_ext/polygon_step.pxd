@@ -1,4 +1,4 @@
-from wf._ext.polygon cimport Measures
+from wf._ext.polygon cimport Ends, Measures
 
 
 # The coefficients of a flow: see wf.solvers.flows.law.Flow.
@@ -8,12 +8,32 @@ cdef struct Law:
     double pressure
 
 
+cdef enum:
+    # Of a projection, which converges quadratically in two or three iterations, or not at all.
+    NEWTON_LIMIT = 12
+
+
+# Turn `thirds`, the result of three Euler steps, into that of third order, from those of one and
+# two. Returns the estimated error along the normals, or infinity if something is not finite.
+cdef double extrapolate(
+    const double[:, ::1] whole, const double[:, ::1] halves, double[:, ::1] thirds,
+    const double[:, ::1] normals, Py_ssize_t start, Py_ssize_t n,
+) noexcept nogil
+
+
+# 1/c, kept finite at turns beyond 120°.
+cdef inline double mobility_at(double cos) noexcept nogil:
+    return 1 / max(cos, 0.5)
+
+
 # PolygonStepper(capacity, flow) holds scratch space only, and remembers nothing between calls.
-# A polygon is the first n rows of an (≥ n, 2) array, with 5 <= n <= capacity.
+# A polygon is the first n rows of an (≥ n, 2) array, with 5 <= n <= capacity, and its ends are
+# those that the caller has put in `ends`.
 cdef class PolygonStepper:
     cdef readonly Py_ssize_t capacity
     cdef Law law
-    cdef double tension  # the multiplier of the length in the last `move`
+    cdef Ends ends
+    cdef double tension, pressure  # the multipliers of the length and area in the last `move`
     cdef double rate  # the 1/τ in `bands`
     cdef double[::1] duals
     cdef double[:, ::1] bands, sides, solutions, work, normals, trial, error
@@ -22,6 +42,9 @@ cdef class PolygonStepper:
     cdef void linearise(
         self, const double[:, ::1] points, Py_ssize_t n, double tension
     ) noexcept nogil
+
+    # Take the end nodes of an open polygon out of that system.
+    cdef void hold_ends(self, Py_ssize_t n) noexcept nogil
 
     # Solve it for a step of `tau`, into `solutions`.
     cdef bint solve(self, Py_ssize_t n, double tau) noexcept nogil
@@ -46,6 +69,11 @@ cdef class PolygonStepper:
     # The correction is as smooth as a step of `tau` is.
     cdef bint project(
         self, double[:, ::1] points, Py_ssize_t n, double tau, double length, double area
+    ) noexcept nogil
+
+    # Put the excess of each preserved quantity in `excess`, in order. True if that is round-off.
+    cdef bint preserves(
+        self, const double[:, ::1] points, Py_ssize_t n, double length, double area, double* excess
     ) noexcept nogil
 
     cdef double objective(self, Measures measures) noexcept nogil

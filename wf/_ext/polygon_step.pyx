@@ -8,6 +8,9 @@ With r the edges, q the dual lengths, φ the turning angles, c = cos(φ/2) and s
 
 A step solves (q/τ + H)·δ = force, where H approximates the force's derivative.
 The step is consistent whatever H is, so extrapolation raises its order.
+
+The ends of an open polygon do not move. The same variations hold beside them, with the curvature
+that `wf._ext.polygon` gives an end. Under curve diffusion no area flows along an end's edge.
 """
 
 import numpy as np
@@ -15,13 +18,11 @@ import numpy as np
 from libc.math cimport INFINITY, M_PI, fabs, sqrt
 
 from wf._ext.cyclic cimport WORK_ROWS, solve_cyclic
-from wf._ext.polygon cimport HALO, SPAN, TILE, Tile, load_tile
+from wf._ext.polygon cimport HALO, SPAN, TILE, Tile, load_tile, read_ends
 
 cdef extern from "dispatch.h":
     ctypedef void cloned_void "wf_cloned_void"
 
-cdef double LEAST_COS = 0.5  # keeps the diffusion law finite at turns beyond 120°
-cdef int NEWTON_LIMIT = 12  # it converges quadratically, in two or three iterations, or not at all
 cdef double PROJECTION_TOLERANCE = 1e-14  # relative: just above the round-off of the sums
 
 
@@ -34,13 +35,15 @@ cdef inline void store(
 
 
 cdef cloned_void assemble(
-    const Tile* tile, Law law, double[:, ::1] all_bands, double[:, ::1] sides, Py_ssize_t start
+    const Tile* tile, Law law, const Ends* ends, double[:, ::1] all_bands, double[:, ::1] sides,
+    Py_ssize_t start,
 ) noexcept nogil:
     """One tile's rows of H and of the force."""
     cdef double bands[5][SPAN]  # local, so that the compiler sees no overlap with the tile
     cdef double force[SPAN]
     cdef double weight[SPAN]  # d(curvature)/dφ
     cdef double gain[SPAN]  # the factor of D(curvature) in the force
+    cdef double conductance[SPAN]  # the 1/r of that D
     cdef double mobility[SPAN]
     cdef double potential[SPAN]
     cdef double edge_tension[SPAN]
@@ -49,6 +52,13 @@ cdef cloned_void assemble(
     for j in range(begin - 1, end + 1):
         weight[j] = tile.per_dual[j]
         gain[j] = law.bending * tile.cos[j]
+        conductance[j] = tile.per_edge[j]
+    for d in range(2):
+        j = tile.ends[d]
+        if j and not ends.clamped[d]:
+            weight[j] = 0
+            if law.diffusion:
+                conductance[j - d] = 0
     for j in range(begin, end):
         before, k, after = tile.curvature[j - 1], tile.curvature[j], tile.curvature[j + 1]
         tension = 2 * law.pull - law.bending * 0.25 * (before * before + 2 * k * k + after * after)
@@ -58,14 +68,14 @@ cdef cloned_void assemble(
     if law.diffusion:
         # Diffusing −dL/dA = 2s/(cq), rather than k, shortens the polygon and keeps its area.
         for j in range(begin - 1, end + 1):
-            mobility[j] = 1 / max(tile.cos[j], LEAST_COS)
+            mobility[j] = mobility_at(tile.cos[j])
             potential[j] = 2 * tile.sin[j] * mobility[j] * tile.per_dual[j]
             weight[j] *= mobility[j] * mobility[j]
             gain[j] += law.diffusion * mobility[j]
         for j in range(begin, end):
             force[j] -= law.diffusion * mobility[j] * (
-                (potential[j + 1] - potential[j]) * tile.per_edge[j]
-                - (potential[j] - potential[j - 1]) * tile.per_edge[j - 1]
+                (potential[j + 1] - potential[j]) * conductance[j]
+                - (potential[j] - potential[j - 1]) * conductance[j - 1]
             )
     # H·δ = δ_ssss − (tension·δ_s)_s + reaction·δ. For Willmore flow this is the whole
     # linearisation, with tension = −5k²/2 and reaction = 3k⁴/2 + 4k·k_ss + 3k_s².
@@ -78,9 +88,9 @@ cdef cloned_void assemble(
         reaction = k * k * max(1.5 * law.bending * k * k - law.pull, 0.0) + law.bending * (
             4 * k * (after - before) * tile.per_dual[j] + 3 * before * after
         )
-        before = gain[j] * weight[j - 1] * behind
-        here = gain[j] * weight[j] * (behind + ahead)
-        after = gain[j] * weight[j + 1] * ahead
+        before = gain[j] * weight[j - 1] * conductance[j - 1]
+        here = gain[j] * weight[j] * (conductance[j - 1] + conductance[j])
+        after = gain[j] * weight[j + 1] * conductance[j]
         left = (here + tile.cos[j] * edge_tension[j - 1]) * behind
         right = (here + tile.cos[j] * edge_tension[j]) * ahead
         bands[0][j] = tile.cos[j - 2] * before * tile.per_edge[j - 2]
@@ -138,11 +148,37 @@ cdef void shift(
         moved[i, 1] = points[i, 1] + solutions[0, i] * normals[1, i]
 
 
-cdef void length_and_area(const double[:, ::1] points, Py_ssize_t n, double* out) noexcept nogil:
+cdef double extrapolate(
+    const double[:, ::1] whole, const double[:, ::1] halves, double[:, ::1] thirds,
+    const double[:, ::1] normals, Py_ssize_t start, Py_ssize_t n,
+) noexcept nogil:
+    # With T_m the result of m Euler steps of τ/m, the third-order result is
+    # T_3 + (T_1 − T_3)/2 − 4(T_2 − T_3), and it differs from the second-order 3T_3 − 2T_2 by
+    # (T_1 − T_3)/2 − 2(T_2 − T_3).
+    cdef double first, second, error = 0, along
+    cdef Py_ssize_t i
+    cdef int axis
+    for i in range(start, start + n):
+        along = 0  # an error along the curve does not change it
+        for axis in range(2):
+            first = whole[i, axis] - thirds[i, axis]
+            second = halves[i, axis] - thirds[i, axis]
+            thirds[i, axis] += 0.5 * first - 4 * second
+            along += (0.5 * first - 2 * second) * normals[axis, i]
+        if not fabs(along) <= error:
+            if not fabs(along) < INFINITY:
+                return INFINITY
+            error = fabs(along)
+    return error
+
+
+cdef void length_and_area(
+    const double[:, ::1] points, Py_ssize_t n, bint closed, double* out
+) noexcept nogil:
     cdef double dx, dy
     cdef long double length = 0, area = 0
     cdef Py_ssize_t i, ahead
-    for i in range(n):
+    for i in range(n - 1 + closed):
         ahead = i + 1 if i + 1 < n else 0
         dx, dy = points[ahead, 0] - points[i, 0], points[ahead, 1] - points[i, 1]
         length += sqrt(dx * dx + dy * dy)
@@ -177,8 +213,8 @@ cdef class PolygonStepper:
         self.rate = 0
         for part in range((n + TILE - 1) // TILE):
             start = part * TILE
-            load_tile(points, n, start, &tile)
-            assemble(&tile, law, self.bands, self.sides, start)
+            load_tile(points, n, &self.ends, start, &tile)
+            assemble(&tile, law, &self.ends, self.bands, self.sides, start)
             store(tile.normal_x, tile.size, self.normals, 0, start)
             store(tile.normal_y, tile.size, self.normals, 1, start)
             for j in range(tile.size):
@@ -189,6 +225,22 @@ cdef class PolygonStepper:
             if self.law.preserve_area:
                 for j in range(tile.size):
                     self.sides[count - 1, start + j] = tile.cos[HALO + j] * tile.dual[HALO + j]
+        if self.ends.open:
+            self.hold_ends(n)
+
+    cdef void hold_ends(self, Py_ssize_t n) noexcept nogil:
+        cdef Py_ssize_t end, inward
+        cdef int side, k
+        for side in range(2):
+            end, inward = side * (n - 1), 1 - 2 * side
+            for k in range(5):
+                self.bands[k, end] = 0
+            self.bands[2, end] = fabs(self.bands[2, end + inward])
+            self.bands[2 - inward, end + inward] = self.bands[2 - 2 * inward, end + inward] = 0
+            self.bands[2 - 2 * inward, end + 2 * inward] = 0
+            self.normals[0, end] = self.normals[1, end] = 0
+            for k in range(self.sides.shape[0]):
+                self.sides[k, end] = 0
 
     cdef bint solve(self, Py_ssize_t n, double tau) noexcept nogil:
         cdef double more = 1 / tau - self.rate
@@ -211,7 +263,7 @@ cdef class PolygonStepper:
             factors[k] = -dot(self.sides, 1 + k, self.solutions, 0, n)
         if count:
             multipliers(self.sides, self.solutions, n, count, factors)
-            self.tension = factors[0]
+            self.tension, self.pressure = factors[0], factors[count - 1]
         shift(points, self.normals, self.solutions, n, count, factors, moved)
         return True
 
@@ -248,26 +300,9 @@ cdef class PolygonStepper:
     cdef double step(
         self, const double[:, ::1] points, Py_ssize_t n, double tau, double[:, ::1] moved
     ) noexcept nogil:
-        # With T_m the result of m Euler steps of τ/m, the third-order result is
-        # T_3 + (T_1 − T_3)/2 − 4(T_2 − T_3), and it differs from the second-order 3T_3 − 2T_2 by
-        # (T_1 − T_3)/2 − 2(T_2 − T_3).
-        cdef double first, second, error = 0, along
-        cdef Py_ssize_t i
-        cdef int axis
         if not self.euler_sequences(points, n, tau, moved):
             return INFINITY
-        for i in range(n):
-            along = 0  # an error along the curve does not change it
-            for axis in range(2):
-                first = self.error[i, axis] - moved[i, axis]
-                second = self.trial[i, axis] - moved[i, axis]
-                moved[i, axis] += 0.5 * first - 4 * second
-                along += (0.5 * first - 2 * second) * self.normals[axis, i]
-            if not fabs(along) <= error:
-                if not fabs(along) < INFINITY:
-                    return INFINITY
-                error = fabs(along)
-        return error
+        return extrapolate(self.error, self.trial, moved, self.normals, 0, n)
 
     cdef bint project(
         self, double[:, ::1] points, Py_ssize_t n, double tau, double length, double area
@@ -278,13 +313,8 @@ cdef class PolygonStepper:
         if count == 0:
             return True
         for _attempt in range(NEWTON_LIMIT):
-            length_and_area(points, n, excess)
-            excess[0] = excess[0] - length if self.law.preserve_length else 0
-            excess[1] = excess[1] - area if self.law.preserve_area else 0
-            if fabs(excess[0]) + fabs(excess[1]) / length <= PROJECTION_TOLERANCE * length:
+            if self.preserves(points, n, length, area, excess):
                 return True
-            if not self.law.preserve_length:
-                excess[0] = excess[1]
             self.linearise(points, n, 0)
             if not self.solve(n, tau):
                 return False
@@ -294,6 +324,17 @@ cdef class PolygonStepper:
             shift(points, self.normals, self.solutions, n, count, excess, points)
         return False
 
+    cdef bint preserves(
+        self, const double[:, ::1] points, Py_ssize_t n, double length, double area, double* excess
+    ) noexcept nogil:
+        length_and_area(points, n, not self.ends.open, excess)
+        excess[0] = excess[0] - length if self.law.preserve_length else 0
+        excess[1] = excess[1] - area if self.law.preserve_area else 0
+        cdef double total = fabs(excess[0]) + fabs(excess[1]) / length
+        if not self.law.preserve_length:
+            excess[0], excess[1] = excess[1], 0
+        return total <= PROJECTION_TOLERANCE * length
+
     cdef double objective(self, Measures measures) noexcept nogil:
         return (
             self.law.bending
@@ -302,19 +343,21 @@ cdef class PolygonStepper:
             + self.law.pressure * measures.area
         )
 
-    def stepped(self, const double[:, ::1] points, double tau, bint extrapolate=True):
+    def stepped(self, const double[:, ::1] points, double tau, bint extrapolate=True, ends=None):
         """Return the polygon after one step, and the error estimate of an extrapolated one."""
         cdef Py_ssize_t n = points.shape[0]
         if not 5 <= n <= self.capacity or points.shape[1] != 2:
             raise ValueError("points must be (n, 2), with 5 <= n <= capacity")
-        moved = np.empty((n, 2))
+        moved, self.ends = np.empty((n, 2)), read_ends(ends)
         if extrapolate:
             return moved, self.step(points, n, tau, moved)
         return moved, 0.0 if self.euler(points, n, tau, moved) else INFINITY
 
-    def projected(self, const double[:, ::1] points, double tau, double length, double area):
+    def projected(
+        self, const double[:, ::1] points, double tau, double length, double area, ends=None
+    ):
         """Return the polygon with its constraints restored, or None if that fails."""
-        result = np.array(points)
+        result, self.ends = np.array(points), read_ends(ends)
         if not 5 <= len(result) <= self.capacity or points.shape[1] != 2:
             raise ValueError("points must be (n, 2), with 5 <= n <= capacity")
         return result if self.project(result, len(result), tau, length, area) else None

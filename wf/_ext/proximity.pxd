@@ -1,7 +1,12 @@
+from libc.stdlib cimport realloc
+
+
 # The rows `start` to `start + nodes` of an array of points. Edge i leaves node i.
 cdef struct Polyline:
     Py_ssize_t start, nodes
     bint closed
+    double margin  # added to the reach, for a pair with another polyline
+    Py_ssize_t group  # polylines that share one are not paired, even with themselves; 0 is none
 
 
 cdef struct EdgePair:
@@ -22,7 +27,10 @@ cdef struct Root:
 cdef class EdgeSearch:
     cdef EdgePair* pairs
     cdef Py_ssize_t found
-    cdef Py_ssize_t most, pair_room, node_room, line_room
+    cdef Py_ssize_t fixed  # so many leading polylines never change, and keep their boxes
+    cdef bint own_margins  # whether margins count between the edges of one polyline too
+    cdef bint once  # whether one pair of edges is enough for a pair of polylines
+    cdef Py_ssize_t built, most, pair_room, node_room, line_room
     cdef const double* xy
     cdef const Polyline* lines
     cdef double reach
@@ -39,6 +47,13 @@ cdef class EdgeSearch:
         self, const double* xy, const Polyline* lines, Py_ssize_t count, double reach,
         Py_ssize_t most,
     ) noexcept nogil
+
+
+cdef inline bint grow(void** block, Py_ssize_t count, size_t size) noexcept nogil:
+    cdef void* larger = realloc(block[0], count * size)
+    if larger != NULL:
+        block[0] = larger
+    return larger != NULL
 
 
 # Where the point p is nearest to the edge ab, from 0 at a to 1 at b.

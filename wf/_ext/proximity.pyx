@@ -11,7 +11,7 @@ each other only because they are near along the curve.
 import numpy as np
 
 from libc.math cimport fabs, sqrt
-from libc.stdlib cimport free, qsort, realloc
+from libc.stdlib cimport free, qsort
 
 cdef enum:
     LEAF = 8  # edges; at least 4, so that a tree has fewer boxes than its polyline has nodes
@@ -213,11 +213,15 @@ cdef void descend(EdgeSearch search, Node a, Node b) noexcept nogil:
         descend(search, a, child(b, 1))
 
 
-cdef bint grow(void** block, Py_ssize_t count, size_t size) noexcept nogil:
-    cdef void* larger = realloc(block[0], count * size)
-    if larger != NULL:
-        block[0] = larger
-    return larger != NULL
+cdef void pair_lines(
+    EdgeSearch search, Py_ssize_t a, Py_ssize_t b, double reach, Py_ssize_t most
+) noexcept nogil:
+    cdef const Polyline* lines = search.lines
+    if search.out_of_memory or (lines[a].group and lines[a].group == lines[b].group):
+        return
+    search.reach = reach + (lines[a].margin + lines[b].margin) * (a != b or search.own_margins)
+    search.most = search.found + 1 if search.once and search.found != most else most
+    descend(search, root(lines, a), root(lines, b))
 
 
 cdef int by_left_side(const void* first, const void* second) noexcept nogil:
@@ -246,6 +250,8 @@ cdef class EdgeSearch:
         Py_ssize_t most,
     ) noexcept nogil:
         cdef Py_ssize_t nodes = lines[count - 1].start + lines[count - 1].nodes, i, j, a, b
+        cdef double margin
+        cdef Box box
         if nodes > self.node_room:
             # A tree's indices stay below its polyline's node count, so they share its offset.
             if not (
@@ -260,24 +266,29 @@ cdef class EdgeSearch:
             if not grow(<void**> &self.roots, count, sizeof(Root)):
                 return False
             self.line_room = count
-        self.xy, self.lines, self.reach, self.most = xy, lines, reach, most
-        self.found, self.out_of_memory = 0, False
+        self.xy, self.lines, self.found, self.out_of_memory = xy, lines, 0, False
         for i in range(count):
+            if i >= self.built:
+                build_boxes(xy, lines + i, self.boxes + lines[i].start, root(lines, i))
+            box, margin = self.boxes[lines[i].start + 1], lines[i].margin
             self.roots[i] = Root(
-                build_boxes(xy, lines + i, self.boxes + lines[i].start, root(lines, i)), i
+                Box(box.left - margin, box.right + margin, box.bottom - margin, box.top + margin), i
             )
-            find_horizons(
-                xy, lines + i, self.directions, self.queues, self.horizons + lines[i].start
-            )
-            descend(self, root(lines, i), root(lines, i))
+            if not lines[i].group:
+                find_horizons(
+                    xy, lines + i, self.directions, self.queues, self.horizons + lines[i].start
+                )
+                pair_lines(self, i, i, reach, most)
+        self.built = self.fixed
         qsort(self.roots, count, sizeof(Root), by_left_side)
         for i in range(count):
+            box = self.roots[i].box
             for j in range(i + 1, count):
-                if self.roots[j].box.left > self.roots[i].box.right + reach:
+                if self.roots[j].box.left > box.right + reach:
                     break
-                if not apart(self.roots[i].box, self.roots[j].box, reach):
+                if not apart(box, self.roots[j].box, reach):
                     a, b = self.roots[i].line, self.roots[j].line
-                    descend(self, root(lines, min(a, b)), root(lines, max(a, b)))
+                    pair_lines(self, min(a, b), max(a, b), reach, most)
         return not self.out_of_memory
 
 
@@ -297,7 +308,7 @@ def near_edges(curves, double reach, closed=None, most=None):
     cdef bytearray block = bytearray(count * sizeof(Polyline))
     cdef Polyline* lines = <Polyline*> <char*> block
     for i in range(count):
-        lines[i] = Polyline(start, len(curves[i]), closed is None or closed[i])
+        lines[i] = Polyline(start, len(curves[i]), closed is None or closed[i], 0, 0)
         start += lines[i].nodes
         if lines[i].nodes < 2 or points.shape[1] != 2:
             raise ValueError("each curve must be (n, 2), with n >= 2")

@@ -6,9 +6,15 @@ from wf.geometry.arrays import Floats, Points
 from wf.geometry.outline import Outline
 
 
-def edge_lengths(points: Points) -> Floats:
+def path(points: Points, closed: bool = True) -> Points:
+    """The nodes in the order of travel, back to the first if the polygon is closed."""
+    return np.concatenate([points, points[:1]]) if closed else points
+
+
+def edge_lengths(points: Points, closed: bool = True) -> Floats:
     """Edge i leaves node i."""
-    return np.hypot(*(np.roll(points, -1, axis=0) - points).T)
+    nodes = path(points, closed)
+    return np.hypot(*(nodes[1:] - nodes[:-1]).T)
 
 
 def turning_angles(before: Points, points: Points, after: Points) -> Floats:
@@ -16,8 +22,13 @@ def turning_angles(before: Points, points: Points, after: Points) -> Floats:
     return np.arctan2(ax * by - ay * bx, ax * bx + ay * by)
 
 
-def vertex_angles(points: Points) -> Floats:
-    return turning_angles(np.roll(points, 1, axis=0), points, np.roll(points, -1, axis=0))
+def vertex_angles(points: Points, closed: bool = True) -> Floats:
+    """The ends of an open polygon do not turn."""
+    nodes = np.concatenate([points[-1:], points, points[:1]])
+    angles = turning_angles(nodes[:-2], points, nodes[2:])
+    if not closed:
+        angles[0] = angles[-1] = 0.0
+    return angles
 
 
 class ArcLength:
@@ -25,13 +36,20 @@ class ArcLength:
 
     def __init__(self, outline: Outline) -> None:
         self.outline = outline
-        self.of_vertex = np.concatenate([[0.0], np.cumsum(edge_lengths(outline.points))])
+        edges = edge_lengths(outline.points, outline.closed)
+        self.of_vertex = np.concatenate([[0.0], np.cumsum(edges)])
         self.total = float(self.of_vertex[-1])
 
     def points_at(self, arc: Floats) -> Points:
         vertices, trace = self.outline
-        arc = arc % self.total
         if trace:
-            return trace(np.interp(arc, self.of_vertex, np.linspace(0, 1, len(vertices) + 1)))
-        closed = np.concatenate([vertices, vertices[:1]])
-        return np.column_stack([np.interp(arc, self.of_vertex, axis) for axis in closed.T])
+            return trace(self._at(arc, np.linspace(0, 1, len(self.of_vertex))))
+        nodes = path(vertices, self.outline.closed)
+        return np.column_stack([self._at(arc, axis) for axis in nodes.T])
+
+    def places_at(self, arc: Floats) -> Floats:
+        """i + u, for the part u of the way along edge i."""
+        return self._at(arc, np.arange(len(self.of_vertex), dtype=float))
+
+    def _at(self, arc: Floats, values: Floats) -> Floats:
+        return np.interp(arc % self.total if self.outline.closed else arc, self.of_vertex, values)

@@ -16,8 +16,14 @@ class Curve(NamedTuple):
     closed: bool = True  # if not, the area is that of the curve with its chord
 
 
-def measure_polygon(points: Points, closed: bool = True) -> Curve:
+class Ends(NamedTuple):
+    """How the kernels hold the two ends of an open polygon."""
+
+    first: float | None = None  # the direction of travel in radians if clamped; None if pinned
+    last: float | None = None
+    curvature: float | None = None  # at a pinned end; None for that of the next node
+
+
+def measure_polygon(points: Points, closed: bool = True, ends: Ends | None = None) -> Curve:
     """Measure with k = φ/q: the turning angle over the mean of the two edges at a node."""
-    if not closed:
-        raise NotImplementedError
-    return Curve(points, *polygon.measure(points))
+    return Curve(points, *polygon.measure(points, None if closed else ends or Ends()), closed)

@@ -25,19 +25,19 @@ def without_whiskers(points: Points) -> Points:
     raise InputError("the points of a curve all lie on one line; a closed curve needs some width")
 
 
-def simplified(points: Points, most: int) -> Points | None:
+def simplified(points: Points, most: int, closed: bool = True) -> Points | None:
     """A simple polygon of at most `most` of these vertices and close to them, if one is found."""
     import shapely
 
-    ring, best = shapely.LinearRing(points), None
+    ring, best = (shapely.LinearRing if closed else shapely.LineString)(points), None
     low, high = 0.0, 4 * ring.length / most
     for _ in range(_BISECTIONS):
         tolerance = (low + high) / 2
         coarse = shapely.simplify(ring, tolerance, preserve_topology=True)
-        if len(coarse.coords) - 1 > most:
+        if len(coarse.coords) - closed > most:
             low = tolerance
             continue
         high = tolerance
         if coarse.is_simple:
-            best = shapely.get_coordinates(coarse)[:-1]
+            best = shapely.get_coordinates(coarse)[: -1 if closed else None]
     return best

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,11 +25,19 @@ _RIPPLE_POINTS = 6400  # ripples are sought at this many, or rounded coordinates
 
 def nodes_for_detail(outline: Outline) -> int:
     """About how many nodes it takes to follow every corner and ripple of a rough outline."""
-    points = outline.points
-    corners = int(np.count_nonzero(np.abs(vertex_angles(points)) > _CORNER))
-    angles = np.abs(vertex_angles(points[:: math.ceil(len(points) / _RIPPLE_POINTS)]))
+    points, closed = outline.points, outline.closed
+    angles = np.abs(vertex_angles(points, closed))
+    corners = int(np.count_nonzero(angles > _CORNER))
+    if len(points) > _RIPPLE_POINTS:
+        angles = np.abs(vertex_angles(points[:: math.ceil(len(points) / _RIPPLE_POINTS)], closed))
     rippling = np.minimum(angles, _CORNER).sum() - _CORNER * corners - _PLAIN_TURNING
     return _NODES_PER_CORNER * (corners + max(0, round(rippling / (math.pi / 2))))
+
+
+class Sampling(NamedTuple):
+    points: Points
+    source: Points  # the polygon that they were taken from
+    places: Floats  # of each on it: i + u, for the part u of the way along edge i
 
 
 def sample(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Points:
@@ -37,46 +46,58 @@ def sample(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Points:
     Between corners the edges are of equal length, or of equal weight by `weigh`, which gives a
     weight to each edge of a polygon. A simple outline gives a simple polygon.
     """
-    if outline.trace:
-        return _place(ArcLength(outline), nodes, weigh)
-    vertices = outline.points
-    if len(vertices) == nodes:
-        return vertices.copy()
-    points = _place(ArcLength(Outline(vertices)), nodes, weigh)
-    if len(vertices) < nodes or is_simple(points) or not is_simple(vertices):
-        return points
+    return sampling(outline, nodes, weigh).points
+
+
+def sampling(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Sampling:
+    """The points of `sample`, and where they came from."""
+    vertices, closed = outline.points, outline.closed
+    if len(vertices) == nodes and not outline.trace:
+        return Sampling(vertices.copy(), vertices, np.arange(nodes, dtype=float))
+    placed = _place(ArcLength(outline), nodes, weigh)
+    if outline.trace or len(vertices) < nodes:
+        return placed
+    if is_simple(placed.points, closed) or not is_simple(vertices, closed):
+        return placed
     # Some chord cuts across a channel narrower than the nodes' spacing.
-    coarse = simplified(vertices, nodes)
+    coarse = simplified(vertices, nodes, closed)
     if coarse is None:
         raise InputError(
             f"{nodes} nodes cannot follow an outline of {len(vertices)} points without crossing "
             "it; raise lagrangian.nodes"
         )
-    return _place(ArcLength(Outline(coarse)), nodes, weigh)
+    return _place(ArcLength(Outline(coarse, closed=closed)), nodes, weigh)
 
 
-def _place(curve: ArcLength, nodes: int, weigh: Weigh | None) -> Points:
-    pins = _pins(curve, nodes)
+def _place(curve: ArcLength, nodes: int, weigh: Weigh | None) -> Sampling:
+    # An open curve's last node stands where a closed one is back at its first.
+    edges = nodes if curve.outline.closed else nodes - 1
+    pins = _pins(curve, edges)
     ends = np.append(pins, pins[0] + curve.total)
-    arc = _divide(ends, nodes)
+    arc = np.append(_divide(ends, edges), ends[-1])
     for _ in range(_GRADING_PASSES if weigh else 0):
         assert weigh
-        closed = np.append(arc, ends[-1])
-        weight = np.concatenate([[0.0], np.cumsum(weigh(curve.points_at(arc)))])
-        arc = np.interp(_divide(np.interp(ends, closed, weight), nodes), weight, closed)
-    return curve.points_at(arc)
+        weight = np.concatenate([[0.0], np.cumsum(weigh(curve.points_at(arc[:nodes])))])
+        arc[:-1] = np.interp(_divide(np.interp(ends, arc, weight), edges), weight, arc)
+    arc = arc[:nodes]
+    return Sampling(curve.points_at(arc), curve.outline.points, curve.places_at(arc))
 
 
 def _pins(curve: ArcLength, nodes: int) -> Floats:
-    """The arc lengths that must be nodes, in order."""
-    vertices, trace = curve.outline
-    arc, angles = curve.of_vertex[:-1], np.abs(vertex_angles(vertices))
+    """The arc lengths that must be nodes, in order, less the last of an open curve."""
+    (vertices, trace), closed = curve.outline, curve.outline.closed
+    arc = curve.of_vertex[:-1]
+    angles = np.abs(vertex_angles(vertices, closed))[: len(arc)]
+    if not closed:
+        angles[0] = math.pi
     if not trace and np.count_nonzero(angles > _STRAIGHT) <= nodes:
         return arc[angles > _STRAIGHT]
     # Keep the corners that still look like corners from one edge away, sharpest first.
     spacing = curve.total / nodes
     corners = arc[angles > _CORNER]
     seen = np.abs(turning_angles(*(curve.points_at(corners + d) for d in (-spacing, 0, spacing))))
+    if not closed:  # the start outranks every corner, and stands for the end too
+        seen[0] = math.inf
     corners, seen = corners[seen > _CORNER], seen[seen > _CORNER]
     kept = np.ones(len(corners), dtype=bool)
     laps = np.concatenate([corners - curve.total, corners, corners + curve.total])

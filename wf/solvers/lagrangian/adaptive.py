@@ -1,19 +1,24 @@
 """The default Lagrangian scheme: error-controlled descent of the polygon's own objective.
 
 Steps are in `wf._ext.polygon_step`, the placing of nodes in `wf._ext.remesh`, and the rule that
-neither may raise the objective in `wf._ext.descent`.
+neither may raise the objective in `wf._ext.descent`. With contact, steps are in
+`wf._ext.contact_step`, and `blocked` says which curves take them together.
 """
 
+import math
 from collections.abc import Sequence
 
+from wf._ext.contact_step import ContactStepper
 from wf._ext.descent import Descent
 from wf._ext.polygon_step import PolygonStepper
-from wf._ext.remesh import edge_weights
+from wf.geometry.arrays import Points
 from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline
-from wf.geometry.sampling import nodes_for_detail, sample
+from wf.geometry.sampling import nodes_for_detail
 from wf.solvers.flows.law import Flow
-from wf.solvers.lagrangian.multirate import MultirateSolver, centred
+from wf.solvers.lagrangian.blocked import BlockedSolver
+from wf.solvers.lagrangian.multirate import centred
+from wf.solvers.lagrangian.polygons import Scene, ends_of, nodes_of
 
 # A corner is spread over the length on which the flow has acted, so over this many mean edges it
 # turns by less than the 0.8 radians a node at which a curve counts as unresolved.
@@ -23,9 +28,11 @@ _LONGEST_STEP = 1e13
 _TOO_MANY_NODES = 100_000  # on a circle, that step is then 1.6e-4·(radius)⁴
 # Radians at one node: a tip within 20° of a reversal swells into a loop that the nodes size.
 _NEEDLE = 2.8
+_STRAIGHT = 1e-5  # radians, in all: a line whose length is its chord to round-off turns less
+_INSTANT = 0.01  # of a step, in which the forces change by a few per cent
 
 
-class Adaptive(MultirateSolver):
+class Adaptive(BlockedSolver):
     error_order = 3
 
     def __init__(
@@ -40,36 +47,71 @@ class Adaptive(MultirateSolver):
         gap: float = 0.0,
         walls: Sequence[Outline] = (),
     ) -> None:
-        if contact or walls or not isinstance(nodes, int) or not all(o.closed for o in outlines):
-            raise NotImplementedError
-        outlines, self._origins = centred(outlines)
-        stepper = PolygonStepper(nodes, flow)
-        self._polygons = [Descent(stepper, sample(o, nodes, edge_weights)) for o in outlines]
-        self._wanted_nodes = [nodes_for_detail(outline) for outline in outlines]
-        self._nodes = nodes
-        super().__init__(self._polygons, flow, tolerance, step)
+        self._given = outlines
+        self._outlines, self._origins = centred(outlines)
+        self._nodes = list(nodes) if isinstance(nodes, Sequence) else [nodes] * len(outlines)
+        self._held = [ends_of(outline, flow) for outline in outlines]
+        samplings = list(map(nodes_of, self._outlines, self._nodes, self._held))
+        self._scene, self._allowed = None, math.inf if step else tolerance
+        if contact or walls:
+            self._scene = Scene(self._outlines, self._origins, walls, gap, contact)
+            points = self._scene.separated(self._outlines, samplings)
+        else:
+            points = [each.points for each in samplings]
+        super().__init__(self._descents(flow, points), flow, tolerance, step, self._scene)
+
+    def _descents(self, flow: Flow, polygons: Sequence[Points]) -> list[Descent]:
+        stepper, scene = PolygonStepper(max(self._nodes), flow), self._scene
+        if not scene:
+            return [Descent(stepper, *each) for each in zip(polygons, self._held, strict=True)]
+        contacts = scene.contacts(sum(self._nodes))
+        blocked = ContactStepper(stepper, contacts, scene.blocking, self._allowed)
+        return scene.descents(blocked, polygons, self._held)
+
+    def _measure(self, index: int) -> Curve:
+        points, given = self._polygons[index].points + self._origins[index], self._given[index]
+        if not given.closed:  # to the last digit, so that curves that share an end still do
+            points[0], points[-1] = given.points[0], given.points[-1]
+        return measure_polygon(points, given.closed, self._held[index])
 
     def forces(self) -> list[tuple[float, float, float, float]]:
         """Tension, pressure, and the force on the last support (NaN if closed), for each curve."""
-        raise NotImplementedError
-
-    def _measure(self, index: int) -> Curve:
-        return measure_polygon(self._polygons[index].points + self._origins[index])
+        flow, polygons = self._flow, self._polygons
+        if flow.diffusion:  # it comes to rest where curve shortening at a fixed area does
+            flow = Flow(tension=flow.diffusion, preserve_area=True)
+            polygons = self._descents(flow, [polygon.points for polygon in polygons])
+            for twin, polygon in zip(polygons, self._polygons, strict=True):
+                twin.restore(polygon.state())
+        rows = {}
+        for clock in self._clocks:
+            tau = _INSTANT * clock.controller.proposed if self._moving(clock) else math.inf
+            members, tau = self._members(clock), tau ** (flow.order / self._flow.order)
+            if len(members) > 1 and self._scene:
+                twins = flow is not self._flow and [polygons[index] for index in members]
+                found = (Descent.joined(twins) if twins else self._joint(clock)).multipliers(tau)
+            else:
+                found = [polygons[index].multipliers(tau)[0] for index in members]
+            for index, (tension, pressure) in zip(members, found, strict=True):
+                loaded = flow._replace(
+                    tension=flow.tension + tension, pressure=flow.pressure + pressure
+                )
+                rows[index] = _forces(loaded, self._measure(index), polygons[index].rigid)
+        return [rows[index] for index in sorted(rows)]
 
     def _starting_warning(self, index: int) -> str | None:
-        wanted = self._wanted_nodes[index]
-        if self._nodes > _TOO_MANY_NODES and self._flow.order == 4:
+        nodes, wanted = self._nodes[index], nodes_for_detail(self._outlines[index])
+        if nodes > _TOO_MANY_NODES and self._flow.order == 4:
             longest = _LONGEST_STEP * self._polygons[index].mean_edge ** 4
             return (
-                f"with {self._nodes} nodes, round-off holds steps below about {longest:.0e}; if "
+                f"with {nodes} nodes, round-off holds steps below about {longest:.0e}; if "
                 f"time.end is far beyond that, lower lagrangian.nodes to {_TOO_MANY_NODES}"
             )
-        if self._nodes >= wanted / 2 and self._polygons[index].sharpest < _NEEDLE:
+        if nodes >= wanted / 2 and self._polygons[index].sharpest < _NEEDLE:
             return None
         return (
-            f"curve {index} has spikes or detail that {self._nodes} nodes cannot hold, and the "
+            f"curve {index} has spikes or detail that {nodes} nodes cannot hold, and the "
             "result may depend on them; compare with a run at lagrangian.nodes = "
-            f"{max(wanted, 4 * self._nodes)}"
+            f"{max(wanted, 4 * nodes)}"
         )
 
     def _resolution_warning(self, index: int) -> str | None:
@@ -79,3 +121,21 @@ class Adaptive(MultirateSolver):
             f"curve {index} turns sharply at a single node, so its tightest bend is not accurate; "
             "raise lagrangian.nodes"
         )
+
+
+def _forces(flow: Flow, curve: Curve, rigid: bool) -> tuple[float, float, float, float]:
+    """A row of `forces`, for a flow whose tension and pressure include the multipliers."""
+    before, last = curve.curvature[-2:].tolist()
+    if rigid and abs(before) * curve.length > _STRAIGHT:
+        # One equation ties a circle's two multipliers, so its pressure stays as given.
+        flow = flow._replace(
+            tension=flow.tension - flow.pull + before**2 / 2 - flow.pressure / before
+        )
+    if curve.closed:
+        return flow.tension, flow.pressure, math.nan, math.nan
+    # Minus the objective's gradient at the last node, along its edge and to the left of it.
+    dx, dy = (curve.points[-1] - curve.points[-2]).tolist()
+    edge = math.hypot(dx, dy)
+    along = (flow.bending * (before**2 + last**2) / 4 - flow.pull) / edge
+    across = (flow.bending * (last - before) / edge + flow.pressure * edge / 2) / edge
+    return flow.tension, flow.pressure, along * dx - across * dy, along * dy + across * dx

@@ -102,6 +102,7 @@ class MultirateSolver:
 
     error_order: int
     remedy = "raise lagrangian.nodes, or move lagrangian.tolerance towards its default"
+    _steps_between = _STEPS_BETWEEN
 
     def __init__(
         self, integrators: Sequence[Integrator], flow: Flow, tolerance: float, step: float | None
@@ -119,7 +120,8 @@ class MultirateSolver:
         self._ends = [0.0] * len(integrators)  # when each vanished
         self._clocks = []
         for index in range(len(integrators)):
-            radius = 1 / float(np.abs(self._measure(index).curvature).max())
+            curve = self._measure(index)  # if open, it may be straight
+            radius = 1 / max(float(np.abs(curve.curvature).max()), 1 / curve.length)
             first = tolerance ** (1 / self.error_order) * radius**self._order
             self._clocks.append(self._clock([index], first))
 
@@ -193,7 +195,7 @@ class MultirateSolver:
             return self.time, 0, clock
 
         mean_step = len(clocks) / sum(1 / clock.controller.proposed for clock in clocks)
-        span = fit_step(self._fixed_step or _STEPS_BETWEEN * mean_step, until - self.time)
+        span = fit_step(self._fixed_step or self._steps_between * mean_step, until - self.time)
         goal, stalled = time_after(self.time, span, until), None
         steps = [0] * len(clocks)
         undo: dict[int, Callable[[], None]] = {}
@@ -238,14 +240,18 @@ class MultirateSolver:
 
         return undo
 
+    def _movers(self, clock: Clock) -> list[tuple[Integrator, list[int]]]:
+        """The integrators that a step of this clock takes, and the curves that each moves."""
+        return [(self._integrators[index], [index]) for index in self._moving(clock)]
+
     def _step(self, clock: Clock, goal: float) -> bool:
         """One step of one clock; false if it can make no progress."""
-        moving, proposed = self._moving(clock), clock.controller.proposed
+        movers, proposed = self._movers(clock), clock.controller.proposed
         # A fixed step is taken whatever its error, unless it breaks down.
         allowed = 1e300 if self._fixed_step else self._tolerance
 
         def attempt(tau: float) -> float:
-            error, clock.stalled_by = max([(self._integrators[i].attempt(tau), i) for i in moving])
+            error, clock.stalled_by = max([(mover.attempt(tau), own[0]) for mover, own in movers])
             return error / allowed
 
         try:
@@ -256,18 +262,18 @@ class MultirateSolver:
         # A step that was only cut short to land on the goal is not idle.
         cut_short = tau != proposed and clock.controller.proposed >= proposed
         clock.idle += not (self._fixed_step or cut_short)
-        for index in moving:
-            integrator = self._integrators[index]
-            integrator.accept()
-            size = integrator.size
-            if integrator.moves:
+        for mover, own in movers:
+            mover.accept()
+            if mover.moves:
                 clock.idle = 0
-            elif tau >= _RESTING_STEP * size**self._order:
-                self._phases[index] = Phase.RESTING
+            elif tau >= _RESTING_STEP * max(self._integrators[i].size for i in own) ** self._order:
+                for index in own:
+                    self._phases[index] = Phase.RESTING
             # Bending energy grows without bound as a curve shrinks, so only other flows get there.
-            shrunk = (size / self._first_sizes[index]) ** self._order
-            if not self._flow.bending and shrunk < _VANISHED:
-                self._phases[index], self._ends[index] = Phase.VANISHED, clock.time
+            for index in () if self._flow.bending else own:
+                shrunk = (self._integrators[index].size / self._first_sizes[index]) ** self._order
+                if shrunk < _VANISHED:
+                    self._phases[index], self._ends[index] = Phase.VANISHED, clock.time
         return clock.idle <= _MOST_IDLE
 
     def _cusp(self, index: int) -> Event:
@@ -280,7 +286,8 @@ class MultirateSolver:
             )
         # A cusp is a loop drawn tight, so a simple curve that stalls has failed.
         tight = not self._flow.bending and self._integrators[index].unresolved
-        if tight and not is_simple(self._measure(index).points):
+        curve = self._measure(index)
+        if tight and not is_simple(curve.points, curve.closed):
             message = f"curve {index} forms a cusp, past which the flow is not defined"
             return Event("cusp", self.time, message)
         raise NumericalError(

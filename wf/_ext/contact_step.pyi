@@ -1,0 +1,13 @@
+from wf._ext.contacts import Contacts
+from wf._ext.polygon_step import PolygonStepper
+
+class ContactStepper:
+    stepper: PolygonStepper
+    contacts: Contacts
+    blocking: bool
+    tolerance: float
+    factorisations: int
+    programmes: int
+    def __init__(
+        self, stepper: PolygonStepper, contacts: Contacts, blocking: bool, tolerance: float
+    ) -> None: ...
