@@ -37,7 +37,7 @@ def starting_state(outline: Outline, nodes: int) -> tuple[AngleForm, Complexes, 
         curve = ArcLength(outline)
         samples = curve.points_at(np.linspace(0, curve.total, count, endpoint=False))
         turning = measure_polygon(outline.points).turning
-    form = AngleForm(nodes, turning)
+    form = AngleForm(nodes, int(turning))
     spectrum, modes = np.fft.fft(as_complex(samples)), np.fft.fftfreq(count, 1 / count)
     cutoffs = list(nodes / np.sqrt(2) ** np.arange(1, 2 * np.log2(nodes)))
     for cutoff in [np.inf, *cutoffs] if outline.trace else cutoffs:
