@@ -1,6 +1,7 @@
 """The manual pages name every command, flag and key that exists, and no other."""
 
 import argparse
+import json
 import os
 import re
 import shutil
@@ -66,6 +67,7 @@ KEYS = {
         f'shape = "{shape}"': {n: key for n, key in keys_of(table).items() if n not in PLACEMENT}
         for shape, table in SHAPES.items()
     },
+    "[[wall]]": {},
     **{f"[{name}]": keys_of(table) for name, table in TABLES.items()},
 }
 
@@ -100,7 +102,7 @@ def test_keys_and_their_defaults(table):
     for name, key in KEYS[table].items():
         default = getattr(key, "default", None)
         if isinstance(default, str | float | int | tuple) and default != "":
-            expected = list(default) if isinstance(default, tuple) else default
+            expected = json.loads(json.dumps(default))  # tuples as lists
             assert tomli.loads(f"{name} = {documented[name]}")[name] == expected
         else:
             assert documented[name] is None

@@ -82,7 +82,7 @@ def run(
 
 
 def evolve(points: ArrayLike, end: float, **settings: Any) -> Result:
-    """Evolve closed polygons, and touch no file.
+    """Evolve polygons, and touch no file.
 
     Parameters
     ----------
@@ -102,6 +102,16 @@ def evolve(points: ArrayLike, end: float, **settings: Any) -> Result:
 
     Other Parameters
     ----------------
+    closed : bool, or a list with one for each polygon, default True
+        False for an open curve, whose ends stay where they are.
+    ends : "pinned" or "clamped", or one for each end, default "pinned"
+        How every open curve is held. A list of such pairs has one for each polygon, and None for
+        a closed one.
+    angles : pair of float
+        The directions of travel at clamped ends, in degrees; or a list, as for `ends`. By default
+        they are those with which the curve starts.
+    walls : list
+        Each is a closed polygon, or a dict with the keys of a ``[[wall]]`` table.
     {settings}
 
     Raises

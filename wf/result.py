@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -12,6 +12,11 @@ from wf.geometry.grid import Field
 from wf.solvers.protocol import Event
 
 Table = Mapping[str, NDArray[Any]]  # columns by name
+
+
+class Wall(NamedTuple):
+    points: Points
+    closed: bool
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,8 +33,8 @@ class Evolution:
     history : mapping of str to ndarray
         The same along the steps, with "step" and "dt" in place of "frame".
     curves : sequence of list of ndarray
-        ``curves[frame][curve]`` has shape (n, 2), with the region on its left. The first point
-        is not repeated.
+        ``curves[frame][curve]`` has shape (n, 2). A closed one has the region on its left, and
+        its first point is not repeated.
     curvatures : sequence of list of ndarray
         At those points, of shape (n,). Positive on a disc's boundary.
     events : sequence of (kind, time, message)
@@ -41,6 +46,12 @@ class Evolution:
         The number of time steps.
     solver_seconds : float
         The wall time spent in them.
+    closed : sequence of list of bool
+        ``closed[frame][curve]`` is False for an open curve.
+    forces : mapping of str to ndarray
+        A row for each curve of each frame: "frame", "time", "curve", "tension", "pressure", and
+        "force_x" and "force_y", which are NaN for a closed curve. Empty unless the run is
+        Lagrangian, and has `preserve` or an open curve.
 
     Attributes
     ----------
@@ -65,6 +76,8 @@ class Evolution:
     fields: Sequence[Field] = ()
     steps: int = 0
     solver_seconds: float = 0.0
+    closed: Sequence[list[bool]] = ()
+    forces: Table = field(default_factory=dict)
 
     @property
     def times(self) -> Floats:
@@ -92,10 +105,12 @@ class Result:
         The run folder, if there is one.
     case : mapping
         The case with every setting resolved, as in case.toml.
+    walls : sequence of (points, closed)
+        The case's walls, as placed.
 
     Attributes
     ----------
-    times, curves, frames, history, events
+    times, curves, closed, frames, history, events, forces
         Those of the first method. Each parameter is an attribute too.
 
     Examples
@@ -110,6 +125,7 @@ class Result:
     methods: Mapping[str, Evolution]
     folder: Path | None = None
     case: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    walls: Sequence[Wall] = field(default=(), repr=False)
 
     @property
     def times(self) -> Floats:
@@ -118,6 +134,14 @@ class Result:
     @property
     def curves(self) -> Sequence[list[Points]]:
         return self._first.curves
+
+    @property
+    def closed(self) -> Sequence[list[bool]]:
+        return self._first.closed
+
+    @property
+    def forces(self) -> Table:
+        return self._first.forces
 
     @property
     def frames(self) -> Table:

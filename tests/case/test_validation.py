@@ -54,7 +54,7 @@ TWO = [{"shape": "circle"}, {"shape": "circle", "center": [3, 0]}]
         ({"method": "levelset", "levelset__domain": [[3, -3], [-2, 2]]}, "below its maximum"),
         ({"lagrangian__scheme": "semi-implicit"}, "lagrangian.step is missing"),
         ({"lagrangian__redistribution": False}, 'not used by lagrangian.scheme = "adaptive"'),
-        ({**PAPER, "lagrangian__tolerance": 1e-3}, 'choose "adaptive" or "spectral"'),
+        ({**PAPER, "lagrangian__tolerance": 1e-3}, 'choose "adaptive" or "high-order"'),
         ({"method": "both", "levelset__epsilon": 0.1}, 'not used by levelset.scheme = "band"'),
         ({**PAPER, "flow__length_penalty": 1}, "does not offer flow.length_penalty"),
         ({**PAPER, "flow__kind": "curve-diffusion"}, 'not offer flow.kind = "curve-diffusion"'),

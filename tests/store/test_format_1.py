@@ -64,7 +64,7 @@ def test_each_schemes_folder_extends_as_it_did(tmp_path, name):
     )
     assert done.status == 0, done.err
     assert "goes on from t = 0.002" in done.err
-    result, (expected, _) = wf.load(folder), read_curves(KEPT / "extended" / f"{name}.csv")
+    result, expected = wf.load(folder), read_curves(KEPT / "extended" / f"{name}.csv").points
     size = np.ptp(np.concatenate(result.curves[0]), axis=0).max()
     assert (result.times[-1], len(result.curves[-1])) == (0.004, len(expected))
     assert separation(result.curves[-1], expected).hausdorff < 1e-4 * size

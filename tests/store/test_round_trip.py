@@ -38,7 +38,7 @@ def test_a_loaded_run_equals_the_one_in_memory(tmp_path, monkeypatch):
         found = saved.methods[method]
         for name in ("frames", "history", "events", "steps", "scheme"):
             np.testing.assert_equal(getattr(found, name), getattr(expected, name))
-        for name in ("curves", "curvatures", "fields"):
+        for name in ("curves", "curvatures", "closed", "fields"):
             np.testing.assert_equal(getattr(found, name)[:], getattr(expected, name))
     assert saved.frames["curves"].tolist() == [2] * 5
 
@@ -102,7 +102,7 @@ def test_a_result_survives_pickling(tmp_path, monkeypatch, saved):
     assert (copy.case, copy.status, copy.folder) == (result.case, "complete", result.folder)
     for method, expected in result.methods.items():
         for name, value in vars(copy.methods[method]).items():
-            frames = slice(None) if name in ("curves", "curvatures", "fields") else None
+            frames = slice(None) if name in ("curves", "curvatures", "closed", "fields") else None
             original = getattr(expected, name)
             np.testing.assert_equal(*(v[frames] if frames else v for v in (value, original)))
     assert len(copy.methods["levelset"].fields) == 5

@@ -42,7 +42,7 @@ cdef inline double complex times_i(double complex z, double factor) noexcept nog
 
 cdef class AngleStepper:
     cdef int n, modes, kept  # `kept` leaves out a wave that only alternates
-    cdef double turning, bending, stiffness, pull
+    cdef double turning, bending, stiffness, pull, pressure
     cdef bint preserve_length, preserve_area
     cdef double[::1] rates
     cdef double[:, :, ::1] phi
@@ -53,7 +53,7 @@ cdef class AngleStepper:
     def __init__(self, flow, int nodes, int turning):
         self.n, self.modes, self.kept = nodes, nodes // 2 + 1, (nodes + 1) // 2
         self.turning, self.bending, self.pull = turning, flow.bending, flow.pull
-        self.stiffness = flow.bending + flow.diffusion
+        self.stiffness, self.pressure = flow.bending + flow.diffusion, flow.pressure
         self.preserve_length, self.preserve_area = flow.preserve_length, flow.preserve_area
         self.rates, self.phi = np.zeros(self.modes + 2), np.empty((3, self.modes + 2, 4))
         self.stages = np.zeros((STAGES, self.modes + 2), dtype=complex)
@@ -164,7 +164,7 @@ cdef class AngleStepper:
         centre = mean_k if self.preserve_area else 0
         for j in range(self.n):
             k = values[0, j] = values[0, j] + mean_k
-            products[1, j] = -0.5 * self.bending * k * k * k
+            products[1, j] = self.pressure - 0.5 * self.bending * k * k * k
             values[1, j] = products[1, j] + self.pull * k - self.stiffness * values[1, j]
             mean += values[1, j]
             overlap += (k - centre) * values[1, j]

@@ -64,6 +64,8 @@ real = number("a finite number", lambda _: True)
 positive = number("a positive, finite number", lambda x: x > 0)
 fraction = number("a number between 0 and 1", lambda x: 0 < x < 1)
 non_negative = number("a finite number, zero or more", lambda x: x >= 0, _LARGEST)
+load = number("a finite number", lambda _: True, _LARGEST)
+distance = number("a finite number, zero or more", lambda x: x >= 0)
 duration = number("a positive, finite number", lambda x: x > 0, _LARGEST)
 
 
@@ -127,6 +129,11 @@ def pair(check: Check, wanted: str = "two numbers, [x, y]") -> Check:
         return check(value[0]), check(value[1])
 
     return both
+
+
+def one_or_pair(check: Check, wanted: str) -> Check:
+    """One value stands for two of it."""
+    return lambda value: pair(check, wanted)(value if is_list(value) else [value, value])
 
 
 def domain(value: Any) -> Domain:

@@ -1,15 +1,16 @@
-"""The [[curve]] tables: a named shape, a file or a list of points, and where it is put."""
+"""The [[curve]] and [[wall]] tables: a named shape, a file or points, and where it is put."""
 
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from wf.case import checks
 from wf.case.keys import key
+from wf.errors import InputError
 from wf.geometry import shapes
 from wf.geometry.arrays import Points
 from wf.geometry.box import bounding_box
@@ -18,6 +19,8 @@ from wf.readers import Object, Reading, clean_curve, read_objects
 from wf.readers.text import as_file_name
 
 _depth = checks.number("a number from 0 up to, but not, 1", lambda x: 0 <= x < 1)
+_ends = checks.one_or_pair(checks.one_of("pinned", "clamped"), "one value, or one for each end")
+_angles = checks.one_or_pair(checks.real, "an angle in degrees, or one for each end")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,10 +31,43 @@ class CurveTable:
     center: tuple[float, float] | None = key(
         checks.pair(checks.real), "where the centre of the bounding box goes", None
     )
+    closed: bool | None = key(checks.boolean, "false for an open curve", None)
+    ends: tuple[str, str] | None = key(_ends, "how an open curve's ends are held", None)
+    angles: tuple[float, float] | None = key(
+        _angles, "the directions of travel at clamped ends, in degrees", None
+    )
+
+    always_closed: ClassVar[bool | None] = True  # False if always open; None if `closed` decides
 
     def outlines(self, notes: list[str]) -> list[Outline]:
         """The table's curves, moved as one body. Warnings are added to `notes`."""
-        return self._placed(self._unplaced())
+        if self.always_closed and self.closed is False:
+            raise InputError(
+                'this shape is always closed; for an open curve use shape = "arc", '
+                'shape = "formula", points or a file'
+            )
+        if self.always_closed is False and self.closed:
+            raise InputError('an arc is always open; remove closed, or use shape = "circle"')
+        return self._placed(self._held(self._unplaced(notes)))
+
+    def _held(self, outlines: list[Outline]) -> list[Outline]:
+        if not (self.ends or self.angles):
+            return outlines
+        if all(outline.closed for outline in outlines):
+            remedy = "remove it" if self.always_closed else "add closed = false"
+            raise InputError(f"{'ends' if self.ends else 'angles'} is for an open curve; {remedy}")
+        if not self.ends or (self.angles and "clamped" not in self.ends):
+            raise InputError(
+                'angles is for clamped ends, and both are pinned; set ends = "clamped", '
+                "or remove angles"
+            )
+        first, last = (
+            math.radians(angle + self.rotate) if angle is not None and end == "clamped" else None
+            for end, angle in zip(self.ends, self.angles or (None, None), strict=True)
+        )
+        return [
+            o if o.closed else replace(o, ends=self.ends, angles=(first, last)) for o in outlines
+        ]
 
     def _placed(self, outlines: list[Outline]) -> list[Outline]:
         if (self.fit, self.scale, self.rotate, self.center) == (None, 1, 0, None):
@@ -48,7 +84,7 @@ class CurveTable:
 
         return [outline.mapped(move) for outline in outlines]
 
-    def _unplaced(self) -> list[Outline]:
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
         raise NotImplementedError
 
 
@@ -62,7 +98,7 @@ def _cos_sin(degrees: float) -> tuple[float, float]:
 class Circle(CurveTable):
     radius: float = key(checks.positive, "the radius", 1.0)
 
-    def _unplaced(self) -> list[Outline]:
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
         return [shapes.circle(self.radius)]
 
 
@@ -72,7 +108,7 @@ class Ellipse(CurveTable):
         checks.pair(checks.positive), "the semi-axes along x and y", (2.0, 1.0)
     )
 
-    def _unplaced(self) -> list[Outline]:
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
         return [shapes.ellipse(self.semi_axes)]
 
 
@@ -80,7 +116,7 @@ class Ellipse(CurveTable):
 class Square(CurveTable):
     side: float = key(checks.positive, "the length of a side", 2.0)
 
-    def _unplaced(self) -> list[Outline]:
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
         return [shapes.square(self.side)]
 
 
@@ -88,7 +124,7 @@ class Square(CurveTable):
 class Clover(CurveTable):
     depth: float = key(_depth, "the depth of the four dents in a unit circle", 0.5)
 
-    def _unplaced(self) -> list[Outline]:
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
         return [shapes.clover(self.depth)]
 
 
@@ -96,7 +132,7 @@ class Clover(CurveTable):
 class Astroid(CurveTable):
     radius: float = key(checks.positive, "the distance from the centre to a cusp", 1.0)
 
-    def _unplaced(self) -> list[Outline]:
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
         return [shapes.astroid(self.radius)]
 
 
@@ -104,7 +140,7 @@ class Astroid(CurveTable):
 class Lemniscate(CurveTable):
     half_width: float = key(checks.positive, "the distance from the crossing to a tip", 1.0)
 
-    def _unplaced(self) -> list[Outline]:
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
         return [shapes.lemniscate(self.half_width)]
 
 
@@ -113,10 +149,30 @@ class Formula(CurveTable):
     x: str = key(checks.text, "x as a formula in u, for u in [0, 1)", "cos(2*pi*u)")
     y: str = key(checks.text, "y as a formula in u, for u in [0, 1)", "sin(2*pi*u)")
 
-    def _unplaced(self) -> list[Outline]:
+    always_closed = None
+
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
         from wf.geometry.formula import formula
 
-        return [formula(self.x, self.y)]
+        return [formula(self.x, self.y, self.closed is not False)]
+
+
+_TWO_POINTS = "two points, [[x, y], [x, y]]"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arc(CurveTable):
+    endpoints: tuple[tuple[float, float], tuple[float, float]] = key(
+        checks.pair(checks.pair(checks.real, _TWO_POINTS), _TWO_POINTS),
+        "the first and the last point",
+        ((0.0, 0.0), (1.0, 0.0)),
+    )
+    length: float = key(checks.positive, "the length along the arc", 1.5)
+
+    always_closed = False
+
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
+        return [shapes.arc(*self.endpoints, self.length)]
 
 
 def _file(value: Any) -> Path:
@@ -152,6 +208,8 @@ class FromFile(CurveTable):
         checks.boolean, "read a table or an image as a run folder of format 1 did", None
     )
 
+    always_closed = None
+
     def objects(self, notes: list[str]) -> list[Object]:
         reading = Reading(
             self.select, self.labels, self.invert, self.region, self.min_area, bool(self.legacy)
@@ -160,14 +218,14 @@ class FromFile(CurveTable):
         notes += [f"{self.file}: {warning}" for warning in reading.warnings]
         return objects
 
-    def outlines(self, notes: list[str]) -> list[Outline]:
-        return self._placed(
-            [
-                Outline(points, owner=Owner(number=number, name=each.name if each.named else ""))
-                for number, each in enumerate(self.objects(notes))
-                for points in each.curves
-            ]
-        )
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
+        if self.closed is False:
+            raise InputError("open curves are not read from files yet; give points")
+        return [
+            Outline(points, owner=Owner(number=number, name=each.name if each.named else ""))
+            for number, each in enumerate(self.objects(notes))
+            for points in each.curves
+        ]
 
 
 # How a case that was saved in a folder of format 1 reads its files.
@@ -182,8 +240,21 @@ def _polygon(value: Any) -> Points:
 class FromPoints(CurveTable):
     points: Points = key(_polygon, "the corners of a polygon, [[x, y], ...]")
 
-    def _unplaced(self) -> list[Outline]:
-        return [Outline(self.points)]
+    always_closed = None
+
+    def _unplaced(self, notes: list[str]) -> list[Outline]:
+        return [Outline(self.points, closed=self.closed is not False)]
+
+
+def _polyline(value: Any) -> Points:
+    return clean_curve(value, "cannot be used", closed=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FromOpenPoints(FromPoints):
+    """With closed = false: they may lie on a line, and the last may repeat the first."""
+
+    points: Points = key(_polyline, "the corners of a polyline, [[x, y], ...]")
 
 
 SHAPES: dict[str, type[CurveTable]] = {
@@ -194,6 +265,8 @@ SHAPES: dict[str, type[CurveTable]] = {
     "astroid": Astroid,
     "lemniscate": Lemniscate,
     "formula": Formula,
+    "arc": Arc,
 }
 SOURCES: dict[str, type[CurveTable]] = {"file": FromFile, "points": FromPoints}
 ORIGINS = ("shape", *SOURCES)  # a curve has exactly one of these keys
+CURVE_LISTS = ("curve", "wall")  # the names under which a case lists such tables

@@ -29,10 +29,19 @@ class FlowTable:
     preserve: tuple[str, ...] = key(
         checks.set_of(checks.one_of("length", "area")), "what each curve keeps constant", ()
     )
+    pressure: float = key(checks.load, "p in the objective E + λL + pA", 0.0)
+    contact: str = key(
+        checks.one_of("pass", "block"),
+        "whether curves go through themselves and each other",
+        "pass",
+    )
+    gap: float = key(checks.distance, "the least distance kept from curves and walls", 0.0)
 
     @property
     def options(self) -> FlowOptions:
-        return FlowOptions(self.length_penalty, self.spontaneous_curvature, self.preserve)
+        return FlowOptions(
+            self.length_penalty, self.spontaneous_curvature, self.preserve, self.pressure
+        )
 
     @property
     def law(self) -> Flow:
@@ -108,6 +117,7 @@ class Case:
     title: str = key(checks.text, "the heading of pictures and summaries", "")
     method: str = key(checks.one_of(*SCHEMES, "both"), "which method runs", "lagrangian")
     curves: tuple[CurveTable, ...]
+    walls: tuple[CurveTable, ...] = ()
     flow: FlowTable
     time: TimeTable
     lagrangian: LagrangianTable
@@ -115,6 +125,7 @@ class Case:
     output: OutputTable
 
     outlines: tuple[Outline, ...] = field(default=(), repr=False)  # placed and oriented
+    wall_outlines: tuple[Outline, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()  # on settings that were given and will have no effect
     union: tuple[Outline, ...] = field(default=(), repr=False)  # of the objects, for a level set
     # The case before it was resolved, and the keys that were overridden.
@@ -123,6 +134,18 @@ class Case:
     @property
     def methods(self) -> tuple[str, ...]:
         return tuple(SCHEMES) if self.method == "both" else (self.method,)
+
+    @property
+    def has_open_curve(self) -> bool:
+        return not all(outline.closed for outline in self.outlines)
+
+    @property
+    def blocks(self) -> bool:
+        """Whether anything stands in a curve's way."""
+        return self.flow.contact == "block" or bool(self.walls)
+
+    def has_forces(self, method: str) -> bool:
+        return method == "lagrangian" and (bool(self.flow.preserve) or self.has_open_curve)
 
     def scheme(self, method: str) -> str:
         return getattr(self, method).scheme
@@ -141,4 +164,7 @@ class Case:
         scheme, settings = SCHEMES[method][self.scheme(method)], self.settings(method)
         if scheme.needs_first_frame:
             settings = {**settings, "first_frame": first_frame}
+        if self.blocks:
+            blocking = {"contact": self.flow.contact == "block", "gap": self.flow.gap}
+            settings = {**settings, **blocking, "walls": self.wall_outlines}
         return scheme.build(self.start(method), self.flow.law, settings)

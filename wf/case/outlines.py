@@ -1,4 +1,4 @@
-"""From the [[curve]] tables to outlines that a scheme can start from."""
+"""From the [[curve]] and [[wall]] tables to outlines that a scheme can start from."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,15 +20,20 @@ from wf.limits import MAX_COORDINATE
 _FINEST = 1e-11  # a curve's size over its distance from the origin: below it, too few digits
 
 
-def outlines_of(curves: Sequence[CurveTable], notes: list[str]) -> Iterator[Outline]:
+def outlines_of(
+    curves: Sequence[CurveTable], notes: list[str], kind: str = "curve"
+) -> Iterator[Outline]:
     for index, curve in enumerate(curves):
-        label = curve_label(index, len(curves))
+        label = curve_label(index, len(curves), kind)
         try:
             with np.errstate(all="ignore"):  # an overflow shows in the box
                 given = curve.outlines(notes)
             for outline in given:
                 _require_computable(outline)
-            kept = [o if o.trace else replace(o, points=without_whiskers(o.points)) for o in given]
+            kept = [
+                o if o.trace or not o.closed else replace(o, points=without_whiskers(o.points))
+                for o in given
+            ]
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
         if any(len(a.points) != len(b.points) for a, b in zip(given, kept, strict=True)):
@@ -37,6 +42,12 @@ def outlines_of(curves: Sequence[CurveTable], notes: list[str]) -> Iterator[Outl
                 f"left out ({100 * (1 - _length(kept) / _length(given)):.2g}% of the length)"
             )
         yield from (replace(o, owner=o.owner._replace(table=index)) for o in kept)
+
+
+def oriented(outlines: Sequence[Outline]) -> tuple[Outline, ...]:
+    """The closed ones with their region on the left. An open one keeps its order."""
+    closed = iter(orient([outline for outline in outlines if outline.closed]))
+    return tuple(next(closed) if outline.closed else outline for outline in outlines)
 
 
 def united(outlines: Sequence[Outline]) -> tuple[Outline, ...]:

@@ -8,12 +8,13 @@ from typing import Any
 import tomli
 
 from wf.case.checks import is_list
-from wf.case.curves import ORIGINS, SHAPES, SOURCES, CurveTable
+from wf.case.curves import CURVE_LISTS, ORIGINS, SHAPES, SOURCES, CurveTable
 from wf.case.keys import keys_of
 from wf.errors import InputError
 
 _TEXT_KEYS = {"title", "file", "x", "y"}  # whose values need no quotes, whatever they look like
 _LIST_KEYS = {"at", "stop", "preserve", "center", "semi_axes"}  # nor these any brackets
+_END_KEYS = {"ends", "angles"}  # the same, but one value stands for both ends
 
 
 def split_assignment(assignment: str, flag: str) -> tuple[str, str]:
@@ -38,9 +39,10 @@ def split_values(text: str) -> list[str]:
 def parse_value(name: str, text: str) -> Any:
     """A TOML value, less the quotes that a shell takes away. No text at all unsets the key."""
     last = name.rpartition(".")[2]
-    if last in _LIST_KEYS and text:
+    if last in _LIST_KEYS | _END_KEYS and text:
         items = split_values(text.removeprefix("[").removesuffix("]"))
-        return [parse_value("", item) for item in items if item]
+        values = [parse_value("", item) for item in items if item]
+        return values[0] if last in _END_KEYS and len(values) == 1 else values
     if last in _TEXT_KEYS and text[:1] not in "\"'":
         return text
     try:
@@ -61,8 +63,8 @@ def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, object]
         value = overrides[name]
         *parents, last = re.sub(r"\[(\d+)\]", r".\1", name).split(".")
         table = result
-        if parents[:1] == ["curve"]:
-            table, parents = _curve_table(result, parents[1:], name)
+        if parents and parents[0] in CURVE_LISTS:
+            table, parents = _curve_table(result, parents[0], parents[1:], name)
             if last in ORIGINS and value is not None:
                 _clear_origin(table, last, value)
             if last == "file" and isinstance(value, str) and os.path.isfile(value):
@@ -85,19 +87,22 @@ def _clear_origin(curve: dict[str, Any], origin: str, value: object) -> None:
     for other in (*SHAPES.values(), *SOURCES.values()):
         for name in {"shape", *keys_of(other)} - keys_of(table).keys():
             curve.pop(name, None)
+    if table.always_closed is not None:
+        for name in ("closed", *(_END_KEYS if table.always_closed else ())):
+            curve.pop(name, None)
 
 
 def _curve_table(
-    document: dict[str, Any], parents: list[str], name: str
+    document: dict[str, Any], kind: str, parents: list[str], name: str
 ) -> tuple[dict[str, Any], list[str]]:
-    given = document.get("curve", {})
-    curves = document["curve"] = list(given) if is_list(given) else [given]
+    given = document.get(kind, {})
+    curves = document[kind] = list(given) if is_list(given) else [given]
     indices = {str(index): index for index in range(len(curves))}
     index = indices.get(parents[0]) if parents else 0 if len(curves) == 1 else None
     if index is None or not isinstance(curves[index], Mapping):
         raise InputError(
-            f"{name} names no curve of the {len(curves)} that this case has; "
-            f"count from 0, as in curve.0.{name.rpartition('.')[2]}"
+            f"{name} names no {kind} of the {len(curves)} that this case has; "
+            f"count from 0, as in {kind}.0.{name.rpartition('.')[2]}"
         )
     curves[index] = dict(curves[index])
     return curves[index], parents[1:]

@@ -1,13 +1,24 @@
 """From nested dicts to the tables of a case, each key checked on its own."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from wf.case import checks
-from wf.case.curves import FORMAT_1_READING, ORIGINS, SHAPES, SOURCES, CurveTable, FromFile
+from wf.case.curves import (
+    CURVE_LISTS,
+    FORMAT_1_READING,
+    ORIGINS,
+    SHAPES,
+    SOURCES,
+    CurveTable,
+    FromFile,
+    FromOpenPoints,
+)
 from wf.case.keys import checked_values, keys_of, read_table, refuse_unknown, require_table
 from wf.case.model import TABLES, Case
 from wf.errors import InputError
@@ -16,28 +27,26 @@ from wf.errors import InputError
 def parse_case(document: Mapping[str, Any], base: Path) -> Case:
     """`base` is the folder to which the case's paths are relative."""
     homes = _homes()
-    refuse_unknown(document, [*keys_of(Case), "curve", *TABLES], "", homes)
-    curves = document.get("curve")
-    if isinstance(curves, Mapping):
-        curves = [curves]
-    if curves is None or not checks.is_list(curves) or not len(curves):
+    refuse_unknown(document, [*keys_of(Case), *CURVE_LISTS, *TABLES], "", homes)
+    curves, walls = (_listed(document.get(kind)) for kind in CURVE_LISTS)
+    if not checks.is_list(curves) or not len(curves):
         raise InputError('a case needs a [[curve]] table, with for example shape = "circle"')
+    if not checks.is_list(walls):
+        raise InputError(f"wall {checks.wrong(walls, 'a table, [[wall]]')}")
     tables = {
         name: read_table(table, require_table(document.get(name, {}), name), f"{name}.", homes)
         for name, table in TABLES.items()
     }
     return Case(
         **checked_values(Case, document, ""),
-        curves=tuple(
-            _parse_curve(curve, curve_label(index, len(curves)), base, homes)
-            for index, curve in enumerate(curves)
-        ),
+        curves=_parse_curves(curves, "curve", base, homes),
+        walls=_parse_curves(walls, "wall", base, homes),
         **tables,
     )
 
 
-def curve_label(index: int, count: int) -> str:
-    return f"curve.{index}" if count > 1 else "curve"
+def curve_label(index: int, count: int, kind: str = "curve") -> str:
+    return f"{kind}.{index}" if count > 1 else kind
 
 
 def saved_in_format_1(curve: Mapping[str, Any]) -> bool:
@@ -47,6 +56,19 @@ def saved_in_format_1(curve: Mapping[str, Any]) -> bool:
     """
     copied = re.fullmatch(r"inputs/\d+/[^/]+", str(curve.get("file")))
     return bool(copied) and {"min_area", "rotate"} <= curve.keys() and "region" not in curve
+
+
+def _listed(tables: Any) -> Any:
+    return [] if tables is None else [tables] if isinstance(tables, Mapping) else tables
+
+
+def _parse_curves(
+    tables: Sequence[object], kind: str, base: Path, homes: Mapping[str, str]
+) -> tuple[CurveTable, ...]:
+    return tuple(
+        _parse_curve(table, curve_label(index, len(tables), kind), base, homes)
+        for index, table in enumerate(tables)
+    )
 
 
 def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]) -> CurveTable:
@@ -63,6 +85,8 @@ def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]
             table = SHAPES[checks.one_of(*SHAPES)(values.pop("shape"))]
         except InputError as error:
             raise InputError(f"{label}.shape {error}") from None
+    elif origins == ["points"] and any(values.get("closed") is no for no in (False, np.False_)):
+        table = FromOpenPoints
     else:
         table = SOURCES[origins[0]]
     if saved_in_format_1(values):

@@ -6,13 +6,12 @@ from typing import Any
 
 from wf.case.keys import keys_of
 from wf.case.model import Case, TimeTable
-from wf.case.outlines import outlines_of, united
+from wf.case.outlines import oriented, outlines_of, united
 from wf.errors import InputError
 from wf.geometry.box import bounding_box
 from wf.geometry.grid import Domain
-from wf.geometry.orientation import orient
 from wf.limits import MAX_FRAMES, MAX_NODES
-from wf.solvers.schemes import SCHEMES
+from wf.solvers.schemes import SCHEMES, Scheme
 
 
 def resolve(case: Case, overridden: Collection[str]) -> Case:
@@ -20,11 +19,16 @@ def resolve(case: Case, overridden: Collection[str]) -> Case:
     notes = list(_idle_tables(case, overridden))
     time = _resolve_time(case.time, overridden, notes)
     _ = case.flow.law  # refuses an option that this kind of flow lacks
-    for method in case.methods:
-        _require_flow(case, method)
-    outlines = tuple(orient(list(outlines_of(case.curves, notes))))
-    union = united(outlines) if "levelset" in case.methods else outlines
-    case = replace(case, time=time, outlines=outlines, union=union, given=(case, tuple(overridden)))
+    _require_offered(case)  # before the files are read, and again with what they hold
+    outlines = oriented(list(outlines_of(case.curves, notes)))
+    walls = tuple(outlines_of(case.walls, notes, "wall"))
+    given = case, tuple(overridden)
+    case = replace(case, time=time, outlines=outlines, wall_outlines=walls, given=given)
+    _require_offered(case)
+    if "round" in time.stop and case.has_open_curve:
+        raise InputError('time.stop = "round" cannot hold with an open curve; use "steady"')
+    notes += _idle_keys(case)
+    case = replace(case, union=united(outlines) if "levelset" in case.methods else outlines)
     tables = {method: _resolve_scheme(case, method, overridden, notes) for method in case.methods}
     case = replace(case, notes=tuple(notes), **tables)
     if "lagrangian" in tables and len(outlines) * (tables["lagrangian"].nodes or 0) > MAX_NODES:
@@ -45,6 +49,13 @@ def _idle_tables(case: Case, overridden: Collection[str]) -> Iterator[str]:
             yield f'[{method}] has no effect, since method = "{case.method}"'
 
 
+def _idle_keys(case: Case) -> Iterator[str]:
+    if case.flow.gap and not case.blocks:
+        yield 'flow.gap has no effect without flow.contact = "block" or a wall'
+    if any(wall.ends for wall in case.walls):
+        yield "ends and angles have no effect on a wall, which never moves"
+
+
 def _resolve_time(time: TimeTable, overridden: Collection[str], notes: list[str]) -> TimeTable:
     if time.at and time.at[-1] > time.end:
         if "time.end" not in overridden or "time.at" in overridden:
@@ -56,14 +67,21 @@ def _resolve_time(time: TimeTable, overridden: Collection[str], notes: list[str]
     return time
 
 
-def _require_flow(case: Case, method: str) -> None:
-    flow, schemes = case.flow, SCHEMES[method]
-    if lacking := schemes[case.scheme(method)].lacks(flow.kind, flow.options):
-        able = [name for name, each in schemes.items() if not each.lacks(flow.kind, flow.options)]
-        remedy = f'{method}.scheme = "{able[0]}"' if able else 'method = "lagrangian"'
-        raise InputError(
-            f'{method}.scheme = "{case.scheme(method)}" does not offer flow.{lacking}; use {remedy}'
-        )
+def _require_offered(case: Case) -> None:
+    for method in case.methods:
+        schemes, chosen = SCHEMES[method], case.scheme(method)
+        if lacking := _lacks(schemes[chosen], case):
+            able = [name for name, each in schemes.items() if not _lacks(each, case)]
+            remedy = f'{method}.scheme = "{able[0]}"' if able else 'method = "lagrangian"'
+            raise InputError(f'{method}.scheme = "{chosen}" does not offer {lacking}; use {remedy}')
+
+
+def _lacks(scheme: Scheme, case: Case) -> str | None:
+    if part := scheme.lacks(case.flow.kind, case.flow.options):
+        return f"flow.{part}"
+    if case.blocks and not scheme.blocks:
+        return "walls" if case.walls else 'flow.contact = "block"'
+    return "open curves" if case.has_open_curve and not scheme.open_curves else None
 
 
 def _resolve_scheme(case: Case, method: str, overridden: Collection[str], notes: list[str]) -> Any:

@@ -1,14 +1,14 @@
 """A case as plain data and as TOML, with every setting resolved."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tomli_w
 
-from wf.case.curves import SHAPES, CurveTable, FromFile, FromPoints
+from wf.case.curves import CURVE_LISTS, SHAPES, CurveTable, FromFile, FromPoints
 from wf.case.keys import keys_of
 from wf.case.model import Case
 from wf.errors import InputError
@@ -19,41 +19,52 @@ _MOST_INLINE_POINTS = 1000
 
 
 def to_document(case: Case) -> dict[str, Any]:
-    return _document(case, [_curve_values(curve) for curve in case.curves])
+    return _document(case, *(list(map(_curve_values, each)) for each in (case.curves, case.walls)))
 
 
 def to_portable(case: Case) -> tuple[dict[str, Any], dict[str, bytes]]:
     """A document that needs no other files than the returned ones, by their relative paths."""
-    curves = []
     inputs: dict[str, bytes] = {}
-    for index, curve in enumerate(case.curves):
+    curves = _portable(case.curves, "inputs/", inputs)
+    return _document(case, curves, _portable(case.walls, "inputs/wall-", inputs)), inputs
+
+
+def _portable(
+    tables: Sequence[CurveTable], prefix: str, inputs: dict[str, bytes]
+) -> list[dict[str, Any]]:
+    """Each table's values. The files that they name are added to `inputs`."""
+    curves = []
+    for index, curve in enumerate(tables):
         if isinstance(curve, FromFile):
-            files = {f"inputs/{index}/{_name(p)}": _read(p) for p in input_files(curve.file)}
+            files = {f"{prefix}{index}/{_name(p)}": _read(p) for p in input_files(curve.file)}
             curves.append(_curve_values(curve) | {"file": next(iter(files))})
             inputs |= files
-        elif isinstance(curve, FromPoints) and len(curve.points) > _MOST_INLINE_POINTS:
-            name, buffer = f"inputs/{index}/points.npy", io.BytesIO()
+        elif type(curve) is FromPoints and len(curve.points) > _MOST_INLINE_POINTS:
+            name, buffer = f"{prefix}{index}/points.npy", io.BytesIO()
             np.save(buffer, curve.points)
             curves.append(_curve_values(FromFile(file=Path(name), **_values(curve, CurveTable))))
             inputs[name] = buffer.getvalue()
         else:
             curves.append(_curve_values(curve))
-    return _document(case, curves), inputs
+    return curves
 
 
 def to_toml(document: Mapping[str, Any]) -> str:
     blocks = [_lines({name: document[name] for name in keys_of(Case)})]
     for name, value in document.items():
-        if name == "curve":
-            blocks += [f"[[curve]]\n{_lines(curve)}" for curve in value]
+        if name in CURVE_LISTS:
+            blocks += [f"[[{name}]]\n{_lines(curve)}" for curve in value]
         elif isinstance(value, Mapping):
             blocks.append(f"[{name}]\n{_lines(value)}")
     return "\n".join(blocks)
 
 
-def _document(case: Case, curves: list[dict[str, Any]]) -> dict[str, Any]:
+def _document(
+    case: Case, curves: list[dict[str, Any]], walls: list[dict[str, Any]]
+) -> dict[str, Any]:
     tables = ("flow", "time", *case.methods, "output")
-    return _values(case) | {"curve": curves} | {n: _values(getattr(case, n)) for n in tables}
+    lists = {"curve": curves} | ({"wall": walls} if walls else {})
+    return _values(case) | lists | {n: _values(getattr(case, n)) for n in tables}
 
 
 def _curve_values(curve: CurveTable) -> dict[str, Any]:

@@ -20,6 +20,7 @@ class CrossingWatch:
         self._count = 0
         self.suspects: dict[float, set[Pair]] = {}  # by the time at which they seemed to cross
         self._latest: list[Points] = []
+        self._closed: list[bool] = []
         self._boxes = np.empty((0, 4))
 
     def at_start(self, curves: Sequence[Curve]) -> str | None:
@@ -30,6 +31,7 @@ class CrossingWatch:
     def synchronised(self, curves: Sequence[Curve]) -> None:
         """Where the curves stand before they step apart in time."""
         self._latest = [curve.points for curve in curves]
+        self._closed = [curve.closed for curve in curves]
         self._boxes = np.array([_box(points) for points in self._latest])
 
     def stepped(self, index: int, time: float, curve: Curve) -> None:
@@ -40,7 +42,7 @@ class CrossingWatch:
         self._latest[index] = curve.points
         box = self._boxes[index] = _box(curve.points)
         near = np.flatnonzero((self._boxes + box[[2, 3, 0, 1]] >= 0).all(axis=1)).tolist()
-        found = crossings([self._latest[other] for other in near])
+        found = crossings([self._latest[i] for i in near], [self._closed[i] for i in near])
         if new := {(near[a], near[b]) for a, b in found} - self._known:
             self.suspects.setdefault(time, set()).update(new)
 
@@ -78,7 +80,7 @@ class CrossingWatch:
 
 
 def _crossings(curves: Sequence[Curve]) -> set[Pair]:
-    return crossings([curve.points for curve in curves])
+    return crossings([curve.points for curve in curves], [curve.closed for curve in curves])
 
 
 def _box(points: Points) -> Floats:
@@ -94,6 +96,7 @@ def _describe(curves: Sequence[Curve], pair: Pair) -> str:
     else:
         what = "the curve crosses itself" if len(curves) == 1 else f"curve {first} crosses itself"
     digits = 4 - math.floor(math.log10(curves[first].length))
-    point = crossing_point([curve.points for curve in curves], pair)
+    closed = [curve.closed for curve in curves]
+    point = crossing_point([curve.points for curve in curves], pair, closed)
     x, y = (round(value, digits) + 0.0 for value in point)
     return f"{what} at ({x:.15g}, {y:.15g})"

@@ -40,7 +40,7 @@ def run_in_folder(
             if resuming:
                 _restore(loops, folder, observer)
             records = {method: loop.record for method, loop in loops.items()}
-            writer = RunWriter(folder, case.title, records, inputs, case.outlines)
+            writer = RunWriter(folder, case, records, inputs)
             manifest = _compute(loops, writer, document)
         if manifest["status"] != "interrupted":
             _draw(case, folder, manifest, paint, observer)

@@ -10,8 +10,8 @@ from wf.errors import NumericalError
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
-from wf.result import Evolution, Result
-from wf.solvers.protocol import State
+from wf.result import Evolution, Result, Wall
+from wf.solvers.protocol import Forces, State
 from wf.store import tables
 from wf.store.manifest import describe, failures
 from wf.store.record import Record
@@ -32,9 +32,10 @@ def simulate(case: Case) -> Result:
     for method, loop in loops.items():
         loop.run(frames := _Frames())
         if loop.record.frames:
-            methods[method] = frames.evolution(loop.record)
+            methods[method] = frames.evolution(loop.record, case.has_forces(method))
     manifest = describe(case.title, {method: loop.record for method, loop in loops.items()}, ())
-    result = Result(case.title, manifest["status"], methods, case=to_document(case))
+    walls = [Wall(wall.points, wall.closed) for wall in case.wall_outlines]
+    result = Result(case.title, manifest["status"], methods, None, to_document(case), walls)
     if causes := failures(manifest):
         raise RunFailedError("; ".join(causes), result if methods else None)
     return result
@@ -44,19 +45,30 @@ class _Frames:
     def __init__(self) -> None:
         self._curves: list[list[Points]] = []
         self._curvatures: list[list[Floats]] = []
+        self._closed: list[list[bool]] = []
         self._fields: list[Field] = []
+        self._forces: list[Sequence[Forces]] = []
 
-    def frame(self, method: str, curves: Sequence[Curve], field: Field | None) -> None:
+    def frame(
+        self, method: str, curves: Sequence[Curve], field: Field | None, forces: Sequence[Forces]
+    ) -> None:
         # Copies, since a solver may go on working in the arrays that it hands out.
         self._curves.append([curve.points.copy() for curve in curves])
         self._curvatures.append([curve.curvature.copy() for curve in curves])
+        self._closed.append([curve.closed for curve in curves])
+        self._forces.append(forces)
         if field:
             self._fields.append(Field(field.grid, field.values.copy()))
 
     def checkpoint(self, method: str, state: State) -> None:
         """There is nowhere to resume from."""
 
-    def evolution(self, record: Record) -> Evolution:
+    def evolution(self, record: Record, has_forces: bool) -> Evolution:
+        forces = [
+            row
+            for frame, each in enumerate(self._forces)
+            for row in tables.force_rows(frame, record.frames[frame].time, each)
+        ]
         return Evolution(
             scheme=record.scheme,
             frames=tables.columns(tables.FRAME_COLUMNS, tables.frame_rows(record.frames)),
@@ -67,4 +79,6 @@ class _Frames:
             fields=self._fields,
             steps=record.steps,
             solver_seconds=record.solver_seconds,
+            closed=self._closed,
+            forces=tables.columns(tables.FORCE_COLUMNS, forces) if has_forces else {},
         )

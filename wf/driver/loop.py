@@ -14,7 +14,7 @@ from wf.errors import InputError, NumericalError
 from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
 from wf.limits import MAX_FRAMES
-from wf.solvers.protocol import Event, FieldSolver, State
+from wf.solvers.protocol import Event, FieldSolver, Forces, ForceSolver, State
 from wf.store.fields import size_warning
 from wf.store.record import Record, Row
 
@@ -26,7 +26,9 @@ _WATCH = "watch."
 
 
 class Output(Protocol):
-    def frame(self, method: str, curves: Sequence[Curve], field: Field | None) -> None: ...
+    def frame(
+        self, method: str, curves: Sequence[Curve], field: Field | None, forces: Sequence[Forces]
+    ) -> None: ...
 
     def checkpoint(self, method: str, state: State) -> None: ...
 
@@ -139,9 +141,11 @@ class Loop:
             self.record.cell_size = float(field.grid.h)
             frames = 1 + len(self._times)
             self._take(Finding(size_warning(field.grid, frames, row.time, self.record.events)))
+        wanted = self._case.has_forces(self._method)
+        forces = cast(ForceSolver, self._solver).forces() if wanted else []
         self.record.frames.append(row)
         sampled = getattr(self._solver, "sampled", None)
-        output.frame(self._method, sampled(None) if sampled else self._curves(), field)
+        output.frame(self._method, sampled(None) if sampled else self._curves(), field, forces)
 
     def _curves(self) -> list[Curve]:
         if self._measured is None:

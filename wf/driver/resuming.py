@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from wf.case import Case
-from wf.case.curves import FORMAT_1_READING, FromFile
+from wf.case.curves import CURVE_LISTS, FORMAT_1_READING, FromFile
 from wf.case.loading import read_document
 from wf.case.parsing import saved_in_format_1
 from wf.case.resolving import resolve
 from wf.errors import InputError
 from wf.store import layout
+
+# Keys that a folder of format 1 lacks, with the values that its run had.
+_FORMAT_1_FLOW = {"flow.pressure": 0.0, "flow.contact": "pass", "flow.gap": 0.0}
 
 
 def read_as_before(case: Case, folder: Path) -> Case:
@@ -32,7 +35,7 @@ def read_as_before(case: Case, folder: Path) -> Case:
 def extends(folder: Path, document: Mapping[str, Any], inputs: Mapping[str, bytes]) -> bool:
     """Whether the case ends later than the folder's own. Any other change is refused."""
     saved = read_document(folder / layout.CASE)
-    old, new = _flat(saved), _flat(document)
+    old, new = _FORMAT_1_FLOW | _flat(saved), _flat(document)
     for index in _format_1_curves(saved):  # the folder settles how these are read
         reading = {f"curve.{index}.{name}": value for name, value in FORMAT_1_READING.items()}
         old, new = old | reading, new | reading
@@ -60,7 +63,7 @@ def _format_1_curves(saved: Mapping[str, Any]) -> list[int]:
 def _flat(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, value in document.items():
-        if name == "curve":
+        if name in CURVE_LISTS:
             value = dict(enumerate(value))
         is_table = isinstance(value, Mapping)
         flat |= _flat(value, f"{prefix}{name}.") if is_table else {f"{prefix}{name}": value}

@@ -33,7 +33,9 @@ class Steadiness:
         quiet = False
         if len(before) == len(after) > 0:
             length, _, energy = after.T
-            scales = np.column_stack([length, length**2 / (2 * math.tau), energy])
+            # A circle's area and energy. Only an open curve has less energy, down to none.
+            area, least_energy = length**2 / (2 * math.tau), 2 * math.pi**2 / length
+            scales = np.column_stack([length, area, np.maximum(energy, least_energy)])
             change = (np.abs(after - before) / scales)[:, : self._watched].max(axis=1)
             quiet = bool(
                 (change * self._own_times(after) <= self._rate * (time - self._since)).all()

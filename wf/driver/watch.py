@@ -11,7 +11,7 @@ from wf.driver.roundness import all_round
 from wf.driver.steady import Steadiness
 from wf.geometry.curve import Curve
 from wf.solvers.lagrangian.multirate import MultirateSolver
-from wf.solvers.protocol import Advance, Event, Solver, State
+from wf.solvers.protocol import Advance, BlockingSolver, Event, Solver, State
 
 EXPLANATIONS = {
     "end": "time.end is reached",
@@ -34,7 +34,8 @@ class Finding(NamedTuple):
 class Watch:
     def __init__(self, case: Case, method: str, solver: Solver, curves: Sequence[Curve]) -> None:
         self._solver, self._stops = solver, case.time.stop
-        self._contact = CrossingWatch(watching=method == "lagrangian")
+        self._contact = CrossingWatch(method == "lagrangian" and case.flow.contact == "pass")
+        self._stops_at_touch = case.blocks and "contact" in self._stops
         self._steadiness = Steadiness(method, case.flow.law.order, curves)
         self._before: State = {}
 
@@ -56,7 +57,7 @@ class Watch:
             self._solver.on_step = self._contact.stepped if several else None
             if several:
                 self._contact.synchronised(curves())
-        if self._contact.watching or "round" in self._stops:
+        if self._contact.watching or self._stops_at_touch or "round" in self._stops:
             self._before = self._solver.state()
 
     def after_step(self, advance: Advance, curves: Callable[[], Sequence[Curve]]) -> Finding:
@@ -66,11 +67,16 @@ class Watch:
         events, time = list(advance.events), self._solver.time
         if advance.ended:
             return Finding(events, advance.ended)
+        touches = [event for event in events if event.kind in _TOUCHES and event.time > 0]
+        contacts = (
+            [self._first_touch(events, touches[0])] if touches and self._stops_at_touch else []
+        )
         if self._contact.watching and (state := self._first_crossing(curves())):
             events.append(self._contact_event(state))
-            if "contact" in self._stops:
-                return _rewound(events, "contact", state)
-        if "contact" in self._stops and any(e.kind in _TOUCHES and e.time > 0 for e in events):
+            contacts.append(state)
+        if "contact" in self._stops and contacts:
+            return _rewound(events, "contact", min(contacts, key=lambda s: float(s["time"])))
+        if "contact" in self._stops and touches:
             return Finding(events, "contact")
         if "round" in self._stops and all_round(curves()):
             return _rewound(events, "round", first_state(self._solver, self._before, all_round))
@@ -84,6 +90,13 @@ class Watch:
     def restore(self, state: State) -> None:
         self._contact.restore(state)
         self._steadiness.restore(state)
+
+    def _first_touch(self, events: list[Event], touch: Event) -> State:
+        """The state at which the latest step brought this touch. Corrects the event's time."""
+        solver = cast(BlockingSolver, self._solver)
+        state = first_state(solver, self._before, lambda _: solver.touching)
+        events[events.index(touch)] = touch._replace(time=float(state["time"]))
+        return state
 
     def _first_crossing(self, curves: Sequence[Curve]) -> State | None:
         """The state at which the latest step brought a crossing, if it did. That ends the watch."""
@@ -115,7 +128,10 @@ class Watch:
         with visiting(self._solver, state):
             message = self._contact.describe(self._solver.curves())
         if "contact" not in self._stops:
-            message += '; the run goes on through it (method = "levelset" joins curves that touch)'
+            message += (
+                '; the run goes on through it (flow.contact = "block" keeps curves apart, and '
+                'method = "levelset" joins them)'
+            )
         return Event("contact", float(state["time"]), message)
 
 

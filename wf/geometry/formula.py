@@ -1,4 +1,4 @@
-"""A closed curve from a user's formulas for x(u) and y(u)."""
+"""A curve from a user's formulas for x(u) and y(u)."""
 
 import numpy as np
 
@@ -13,24 +13,26 @@ _LENGTH_TOLERANCE = 1e-4
 _OFF_GRID = (np.sqrt(5) - 1) / 2  # no wave has its zeros both at i/n and at (i + this)/n
 
 
-def formula(x: str, y: str) -> Outline:
-    """The curve u → (x, y) for u in [0, 1), which must be finite, unbroken and closed."""
+def formula(x: str, y: str, closed: bool = True) -> Outline:
+    """The curve u → (x, y), finite and unbroken, for u in [0, 1); or in [0, 1] if it is open."""
     coordinates = _coordinate("x", x), _coordinate("y", y)
 
     def trace(u: Floats) -> Points:
-        return np.column_stack([coordinate(u % 1.0) for coordinate in coordinates])
+        return np.column_stack([coordinate(u % 1.0 if closed else u) for coordinate in coordinates])
 
     for count in _POINT_COUNTS:
-        u = np.arange(count) / count
+        u = np.arange(count + 1) / count
         points = trace(u)
-        edges = _gaps(points, np.roll(points, -1, axis=0))
-        _require_closed(trace, edges)
-        between = trace(u + _OFF_GRID / count)
-        detours = _gaps(points, between) + _gaps(between, np.roll(points, -1, axis=0))
+        edges = _gaps(points[:-1], points[1:])
+        if closed:
+            _require_closed(trace, edges)
+        between = trace(u[:-1] + _OFF_GRID / count)
+        detours = _gaps(points[:-1], between) + _gaps(between, points[1:])
         if detours.sum() <= (1 + _LENGTH_TOLERANCE) * edges.sum():
             _require_unbroken(trace, edges)
-            _require_extent(points)
-            return Outline(points, trace)
+            points = points[:-1] if closed else points
+            _require_extent(points, closed)
+            return Outline(points, trace, closed=closed)
     _require_unbroken(trace, edges)
     raise InputError(
         f"the formulas vary too quickly for {count} points to follow; "
@@ -65,7 +67,11 @@ def _gaps(first: Points, second: Points) -> Floats:
     return np.hypot(*(second - first).T)
 
 
-def _require_extent(points: Points) -> None:
+def _require_extent(points: Points, closed: bool) -> None:
+    if not closed:
+        if not np.ptp(points, axis=0).any():
+            raise InputError('the formulas give a point; x or y must vary with u, as in x = "u"')
+        return
     spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
     if spread[1] <= 1e-12 * spread[0] or not np.ptp(points, axis=0).all():
         raise InputError(
@@ -79,7 +85,8 @@ def _require_closed(trace: Trace, edges: Floats) -> None:
     if np.hypot(*(end - start)) > max(1e-8 * edges.sum(), min(edges[0], edges[-1]) / 2):
         raise InputError(
             f"the formulas' curve does not close: it starts at ({start[0]:g}, {start[1]:g}) and "
-            f"ends at ({end[0]:g}, {end[1]:g}); u runs from 0 to 1, so write angles as 2*pi*u"
+            f"ends at ({end[0]:g}, {end[1]:g}); u runs from 0 to 1, so write angles as 2*pi*u, "
+            "or set closed = false"
         )
 
 

@@ -1,13 +1,16 @@
-"""The named shapes, centred on the origin and counter-clockwise."""
+"""The named shapes. The closed ones are centred on the origin, and counter-clockwise."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
+from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.outline import Outline
 
 _TRACE_POINTS = 8192
+_SAME_LENGTH = 1e-12  # relative: the rounding of a chord's length
 
 
 def traced(coordinates: Callable[[Floats], tuple[Floats, Floats]]) -> Outline:
@@ -52,3 +55,28 @@ def lemniscate(half_width: float) -> Outline:
     return _by_angle(
         lambda cos, sin: (half_width * cos / (1 + sin**2), half_width * sin * cos / (1 + sin**2))
     )
+
+
+def arc(first: tuple[float, float], last: tuple[float, float], length: float) -> Outline:
+    """A circular arc to the left of its chord. A chord of no length counts as running along x."""
+    start, end = complex(*first), complex(*last)
+    chord = abs(end - start)
+    if length < chord * (1 - _SAME_LENGTH):
+        raise InputError(
+            f"length = {length:.15g} is shorter than the chord between the endpoints, "
+            f"{chord:.15g}; lengthen the arc, or move its ends closer"
+        )
+    if length <= chord * (1 + _SAME_LENGTH):
+        return Outline(np.array([first, last]), closed=False)
+    low, high = 0.0, math.pi
+    while low < (angle := (low + high) / 2) < high:  # with the chord: sin(angle)/angle = chord/L
+        low, high = (angle, high) if math.sin(angle) * length > chord * angle else (low, angle)
+    along = (end - start) / chord if chord else 1.0
+
+    def trace(u: Floats) -> Points:
+        # The chord from the start to the point at u, which loses no digits on a flat arc.
+        z = start + along * length / angle * np.sin(angle * u) * np.exp(1j * angle * (1 - u))
+        z = np.where(u == 1, end, z)
+        return np.column_stack([z.real, z.imag])
+
+    return Outline(trace(np.linspace(0, 1, _TRACE_POINTS + 1)), trace, closed=False)

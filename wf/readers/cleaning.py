@@ -16,8 +16,8 @@ def require_point_count(count: int, source: str) -> None:
         raise InputError(f"{source}: more than {MAX_NODES:,} points; thin the outline first")
 
 
-def clean_curve(points: ArrayLike, source: str) -> Points:
-    """A polygon of finite points, none the same as the next, that do not all lie on a line."""
+def clean_curve(points: ArrayLike, source: str, closed: bool = True) -> Points:
+    """Finite points, none the same as the next. A closed curve's do not all lie on a line."""
     curve = _as_points(points, source)
     if (bad := np.flatnonzero(~(np.abs(curve) <= MAX_COORDINATE).all(axis=1))).size:
         x, y = curve[bad[0]]
@@ -25,7 +25,11 @@ def clean_curve(points: ArrayLike, source: str) -> Points:
             f"{source}: point {bad[0] + 1} is ({x:g}, {y:g}); "
             f"coordinates must be finite, and at most {MAX_COORDINATE:g} in size"
         )
-    curve = without_repeats(curve)
+    curve = without_repeats(curve, closed)
+    if not closed:
+        if len(curve) < 2:
+            raise InputError(f"{source}: an open curve needs at least two distinct points")
+        return curve
     if len(curve) < 3:
         raise InputError(f"{source}: a closed curve needs at least three distinct points")
     if is_straight(curve):
@@ -36,14 +40,16 @@ def clean_curve(points: ArrayLike, source: str) -> Points:
     return curve
 
 
-def without_repeats(curve: Points) -> Points:
+def without_repeats(curve: Points, closed: bool = True) -> Points:
     if len(curve) < 2:
         return curve
     tolerance = _SAME_POINT * _size(curve)
     while True:
         moved = np.abs(np.diff(curve, axis=0)) > tolerance
         keep = np.concatenate([[True], moved[:, 0] | moved[:, 1]])
-        if np.abs(curve[-1] - curve[0]).max() <= tolerance and keep[1:].any():
+        if not closed and not keep[-1] and keep[1:].any():  # the end itself stays
+            keep[np.flatnonzero(keep)[-1]], keep[-1] = False, True
+        if closed and np.abs(curve[-1] - curve[0]).max() <= tolerance and keep[1:].any():
             keep[np.flatnonzero(keep)[-1]] = False
         if keep.all():
             return curve

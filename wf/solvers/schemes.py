@@ -39,6 +39,8 @@ class Scheme(NamedTuple):
     needs_first_frame: bool = False  # its start is only as fine as that time needs
     from_paper: bool = False  # the paper's schemes know plain Willmore flow alone
     preserves_length: bool = True
+    blocks: bool = False  # it offers walls and blocked contact
+    open_curves: bool = False
     fit: Fit | None = None
 
     def completed(self, given: Settings, outlines: Sequence[Outline]) -> Settings:
@@ -66,6 +68,8 @@ SCHEMES: dict[str, dict[str, Scheme]] = {
         "adaptive": Scheme(
             "lagrangian.adaptive.Adaptive",
             {"nodes": 400, "tolerance": 1e-5, "step": None},
+            blocks=True,
+            open_curves=True,
             fit=_nodes_by_roughness,
         ),
         "high-order": Scheme(

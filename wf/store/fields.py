@@ -62,9 +62,8 @@ class FieldWriter:
         grid = max(self._grid, *self._waiting.values(), key=lambda g: g.rows * g.columns)
         for frame in self._waiting if grid == self._grid else range(max(self._waiting) + 1):
             if self._waiting.get(frame) != grid:
-                curves, _ = tables.read_curves(
-                    self._folder / layout.CURVES / layout.curve_file(frame)
-                )
+                path = self._folder / layout.CURVES / layout.curve_file(frame)
+                curves = tables.read_curves(path).points
                 _write_values(self._staging, frame, signed_distance(curves, grid))
         _write_grid(self._staging, grid)
         finish_settling(self._folder)

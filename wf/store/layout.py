@@ -8,6 +8,7 @@ READABLE_FORMATS = range(1, FORMAT + 1)
 MANIFEST = "run.json"
 CASE = "case.toml"
 OBJECTS = "objects.csv"
+WALLS = "walls.csv"
 GIF = "flow.gif"
 FIGURE = "summary.png"
 LOCK = ".lock"
@@ -15,6 +16,7 @@ LOCK = ".lock"
 # Within a method's folder:
 FRAMES = "frames.csv"
 HISTORY = "history.csv"
+FORCES = "forces.csv"
 CHECKPOINT = "checkpoint.npz"
 GRID = "grid.npz"
 CURVES = "curves"
@@ -24,8 +26,8 @@ STAGED_FIELDS = ".fields"
 METHODS = ("lagrangian", "levelset")
 
 _OWN = re.compile(
-    r"run\.json|case\.toml|objects\.csv|flow\.gif|summary\.png|\.lock|(lagrangian|levelset)/"
-    r"(frames\.csv|history\.csv|checkpoint\.npz|(\.fields/)?grid\.npz"
+    r"run\.json|case\.toml|(objects|walls)\.csv|flow\.gif|summary\.png|\.lock"
+    r"|(lagrangian|levelset)/((frames|history|forces)\.csv|checkpoint\.npz|(\.fields/)?grid\.npz"
     r"|curves/\d{4}\.csv|\.?fields/\d{4}\.npy)"
 )
 

@@ -57,7 +57,9 @@ def load(folder: str | os.PathLike[str]) -> Result:
     if not methods:
         raise InputError(f"{folder} holds no frame: its run ended before the first was saved")
     case = read_document(folder / layout.CASE)
-    return Result(manifest.get("title", ""), manifest["status"], methods, folder, case)
+    with _reading(path := folder / layout.WALLS):
+        walls = tables.read_walls(path) if case.get("wall") else []
+    return Result(manifest.get("title", ""), manifest["status"], methods, folder, case, walls)
 
 
 class _OnDemand(Sequence[Item]):
@@ -109,16 +111,19 @@ class _FrameFiles:
 
     def __init__(self, folder: Path, cell_size: float | None) -> None:
         self._folder, self._cell_size, self._identity = folder, cell_size, _identity(folder)
-        self._latest: dict[int, tuple[list[Points], list[Floats]]] = {}
+        self._latest: dict[int, tables.FrameCurves] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_latest": {}}
 
     def curves(self, frame: int) -> list[Points]:
-        return self._curve_file(frame)[0]
+        return self._curve_file(frame).points
 
     def curvatures(self, frame: int) -> list[Floats]:
-        return self._curve_file(frame)[1]
+        return self._curve_file(frame).curvatures
+
+    def closed(self, frame: int) -> list[bool]:
+        return self._curve_file(frame).closed
 
     def field(self, frame: int) -> Field:
         self._require_same_run()
@@ -129,7 +134,7 @@ class _FrameFiles:
                 raise ValueError(f"it does not match {layout.GRID}")
         return Field(grid, values)
 
-    def _curve_file(self, frame: int) -> tuple[list[Points], list[Floats]]:
+    def _curve_file(self, frame: int) -> tables.FrameCurves:
         if frame not in (latest := self._latest):
             self._require_same_run()
             with _reading(path := self._folder / layout.CURVES / layout.curve_file(frame)):
@@ -150,6 +155,8 @@ def _evolution(folder: Path, manifest: Manifest) -> Evolution:
     files, frames = _FrameFiles(folder, entry.get("cell_size")), _table(folder / layout.FRAMES)
     count = len(frames["time"])
     fields = len(list(folder.glob(f"{layout.FIELDS}/[0-9][0-9][0-9][0-9].npy")))
+    with _reading(path := folder / layout.FORCES):
+        forces = tables.read_forces(path, count) if path.exists() else {}
     return Evolution(
         scheme=entry["scheme"],
         frames=frames,
@@ -164,4 +171,6 @@ def _evolution(folder: Path, manifest: Manifest) -> Evolution:
         fields=_OnDemand(min(count, fields), files.field),
         steps=entry["steps"],
         solver_seconds=entry["solver_seconds"],
+        closed=_OnDemand(count, files.closed),
+        forces=forces,
     )

@@ -2,9 +2,10 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import orjson
@@ -12,14 +13,30 @@ from numpy.typing import NDArray
 
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.curve import Curve
+from wf.geometry.outline import Outline
+from wf.result import Wall
+from wf.solvers.protocol import Forces
 from wf.store.record import Row
 from wf.text import spreadsheet_cell
 
 HISTORY_COLUMNS = Row._fields
 FRAME_COLUMNS = ("frame", "time", *HISTORY_COLUMNS[3:])
+FORCE_COLUMNS = ("frame", "time", "curve", "tension", "pressure", "force_x", "force_y")
 
-_COUNTS = {"frame", "step", "curves"}
+_COUNTS = {"frame", "step", "curves", "curve"}
 _CHUNK = 1 << 16  # rows formatted at a time, so that memory stays small
+
+
+class FrameCurves(NamedTuple):
+    points: list[Points]
+    curvatures: list[Floats]
+    closed: list[bool]
+
+
+def force_rows(frame: int, time: float, forces: Sequence[Forces]) -> list[tuple[float, ...]]:
+    return [
+        (frame, time, curve, *(float(v) + 0.0 for v in row)) for curve, row in enumerate(forces)
+    ]
 
 
 def frame_rows(frames: Sequence[Row], first: int = 0) -> list[tuple[float, ...]]:
@@ -31,20 +48,29 @@ def header(names: Sequence[str]) -> bytes:
 
 
 def lines(rows: Iterable[Sequence[float]]) -> bytes:
-    return b"".join(orjson.dumps(tuple(row))[1:-1] + b"\n" for row in rows)
+    """NaN is an empty cell."""
+    return b"".join(orjson.dumps(tuple(row))[1:-1] + b"\n" for row in rows).replace(b"null", b"")
 
 
-def curve_lines(curves: Sequence[Curve]) -> Iterator[bytes]:
-    # orjson spells an array's floats as `repr` would, in a tenth of the time.
-    yield b"curve,x,y,curvature\n"
+def curve_lines(curves: Sequence[Curve], closed_column: bool = False) -> Iterator[bytes]:
+    yield b"curve,x,y,curvature" + b",closed" * closed_column + b"\n"
     for index, curve in enumerate(curves):
-        start = b"%d," % index
-        for first in range(0, len(curve.points), _CHUNK):
-            part = slice(first, first + _CHUNK)
-            block = np.empty((len(curve.points[part]), 3))
-            block[:, :2], block[:, 2] = curve.points[part], curve.curvature[part]
-            nested = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)
-            yield start + nested[2:-2].replace(b"],[", b"\n" + start) + b"\n"
+        end = b",%d\n" % curve.closed if closed_column else b"\n"
+        yield from _node_lines(b"%d," % index, [*curve.points.T, curve.curvature], end)
+
+
+def wall_lines(walls: Sequence[Outline]) -> Iterator[bytes]:
+    yield b"curve,x,y,closed\n"
+    for index, wall in enumerate(walls):
+        yield from _node_lines(b"%d," % index, list(wall.points.T), b",%d\n" % wall.closed)
+
+
+def _node_lines(start: bytes, values: Sequence[Floats], end: bytes) -> Iterator[bytes]:
+    # orjson spells an array's floats as `repr` would, in a tenth of the time.
+    for first in range(0, len(values[0]), _CHUNK):
+        block = np.column_stack([column[first : first + _CHUNK] for column in values])
+        nested = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)
+        yield start + nested[2:-2].replace(b"],[", end + start) + end
 
 
 def object_lines(rows: Iterable[tuple[int, str]]) -> bytes:
@@ -66,18 +92,41 @@ def columns(
 
 
 def read_columns(path: Path) -> dict[str, NDArray[Any]]:
-    return columns(*_read(path))
+    return columns(*_parse(path.read_bytes()))
 
 
-def read_curves(path: Path) -> tuple[list[Points], list[Floats]]:
-    """A frame's polygons, and the curvature at their nodes."""
-    _, rows = _read(path)
-    blocks = np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1) if len(rows) else []
-    return [block[:, 1:3].copy() for block in blocks], [block[:, 3].copy() for block in blocks]
+def read_curves(path: Path) -> FrameCurves:
+    names, blocks = _blocks(path)
+    return FrameCurves(
+        [block[:, 1:3].copy() for block in blocks],
+        [block[:, 3].copy() for block in blocks],
+        [names[-1] != "closed" or bool(block[0, -1]) for block in blocks],
+    )
 
 
-def _read(path: Path) -> tuple[list[str], Floats]:
-    first, _, rest = path.read_bytes().partition(b"\n")
+def read_walls(path: Path) -> list[Wall]:
+    return [Wall(block[:, 1:3].copy(), bool(block[0, 3])) for block in _blocks(path)[1]]
+
+
+def read_forces(path: Path, frames: int) -> dict[str, NDArray[Any]]:
+    text = header(FORCE_COLUMNS) + force_lines_before(path, frames)
+    return columns(*_parse(re.sub(rb",(?=[,\r\n])", b",nan", text)))
+
+
+def force_lines_before(path: Path, frame: int) -> bytes:
+    """The whole lines of forces.csv that belong to earlier frames."""
+    rows = path.read_bytes().split(b"\n")[1:-1]
+    return b"".join(row + b"\n" for row in rows if int(row.partition(b",")[0]) < frame)
+
+
+def _blocks(path: Path) -> tuple[list[str], list[Floats]]:
+    """The names of the columns, and the rows of each curve."""
+    names, rows = _parse(path.read_bytes())
+    return names, np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1) if len(rows) else []
+
+
+def _parse(text: bytes) -> tuple[list[str], Floats]:
+    first, _, rest = text.partition(b"\n")
     names = first.decode("utf-8-sig").strip().split(",")
     if not rest or rest.isspace():
         return names, np.empty((0, len(names)))

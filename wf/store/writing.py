@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from wf.case import Case
 from wf.case.outlines import object_rows
+from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
-from wf.geometry.outline import Outline
-from wf.solvers.protocol import State
+from wf.solvers.protocol import Forces, State
 from wf.store import layout, tables
 from wf.store.atomic import append_line, make_folder, write_whole, writing_to
 from wf.store.checkpoint import write_checkpoint
@@ -22,20 +23,14 @@ class RunWriter:
     """Writes to a claimed folder. It reads the records, which the driver keeps up to date."""
 
     def __init__(
-        self,
-        folder: Path,
-        title: str,
-        records: Mapping[str, Record],
-        inputs: Mapping[str, bytes],
-        outlines: Sequence[Outline] = (),
+        self, folder: Path, case: Case, records: Mapping[str, Record], inputs: Mapping[str, bytes]
     ) -> None:
-        self._outlines = outlines  # which know their objects
-        self._folder, self._title, self._records, self._inputs = folder, title, records, inputs
+        self._folder, self._case, self._records, self._inputs = folder, case, records, inputs
         self._fields = {method: FieldWriter(folder / method) for method in records}
 
     @property
     def manifest(self) -> Manifest:
-        return describe(self._title, self._records, self._inputs)
+        return describe(self._case.title, self._records, self._inputs)
 
     def begin(self, case_text: str) -> None:
         """Bring the folder into line with the records, be they new or from checkpoints."""
@@ -48,6 +43,10 @@ class RunWriter:
                 self._folder / method / layout.FRAMES, [tables.header(tables.FRAME_COLUMNS), rows]
             )
             self._write_history(method)
+            if self._case.has_forces(method):
+                self._begin_forces(self._folder / method / layout.FORCES, len(record.frames))
+        if walls := self._case.wall_outlines:
+            write_whole(self._folder / layout.WALLS, tables.wall_lines(walls))
         with writing_to(self._folder):
             for name in filter(self._outdated, own_files(self._folder)):
                 (self._folder / name).unlink()
@@ -56,15 +55,20 @@ class RunWriter:
             write_whole(self._folder / name, [data])
         write_whole(self._folder / layout.CASE, [case_text.encode()])
 
-    def frame(self, method: str, curves: Sequence[Curve], field: Field | None) -> None:
+    def frame(
+        self, method: str, curves: Sequence[Curve], field: Field | None, forces: Sequence[Forces]
+    ) -> None:
         """Save the last frame of the method's record. It is listed once its curves are there."""
         folder, frames = self._folder / method, self._records[method].frames
         index = len(frames) - 1
-        write_whole(folder / layout.CURVES / layout.curve_file(index), tables.curve_lines(curves))
+        lines = tables.curve_lines(curves, self._case.has_open_curve)
+        write_whole(folder / layout.CURVES / layout.curve_file(index), lines)
         if index == 0 and method == next(iter(self._records)):
             self._write_objects([c.points for c in curves] if method == "levelset" else None)
         if field:
             self._fields[method].add(index, field)
+        if rows := tables.force_rows(index, frames[-1].time, forces):
+            append_line(folder / layout.FORCES, tables.lines(rows))
         append_line(folder / layout.FRAMES, tables.lines(tables.frame_rows(frames[-1:], index)))
 
     def checkpoint(self, method: str, state: State) -> None:
@@ -73,8 +77,17 @@ class RunWriter:
         write_checkpoint(self._folder / method / layout.CHECKPOINT, self._records[method], state)
         write_manifest(self._folder, self.manifest)
 
+    def _begin_forces(self, path: Path, frames: int) -> None:
+        """The file is their only record: a checkpoint would grow with frames times curves."""
+        try:
+            with writing_to(path):
+                kept = tables.force_lines_before(path, frames) if frames and path.exists() else b""
+        except ValueError:
+            raise InputError(f"cannot resume: {path} is damaged; remove it, and resume") from None
+        write_whole(path, [tables.header(tables.FORCE_COLUMNS), kept])
+
     def _write_objects(self, contours: Sequence[Points] | None) -> None:
-        if rows := object_rows(self._outlines, contours):
+        if rows := object_rows(self._case.outlines, contours):
             write_whole(self._folder / layout.OBJECTS, [tables.object_lines(rows)])
 
     def _write_history(self, method: str) -> None:

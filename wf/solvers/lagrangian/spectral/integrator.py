@@ -45,6 +45,17 @@ class SpectralIntegrator:
     def unresolved(self) -> bool:
         return self.tail > _COARSE_TAIL
 
+    def multipliers(self) -> tuple[float, float]:
+        """The tension and pressure for which ⟨kβ⟩ and ⟨β⟩ vanish, where they are held."""
+        flow, k = self._flow, self.curve.curvature
+        waves = np.abs(self._state[ANGLE])
+        waves *= (2 * np.pi * np.arange(len(waves)) / self.curve.length) ** 2  # of k_s
+        mild = (flow.pull - flow.bending * k**2 / 2) * k + flow.pressure  # β without k_ss
+        centred = k - k.mean() * flow.preserve_area
+        work = (centred * mild).mean() + (flow.bending + flow.diffusion) * 2 * (waves @ waves)
+        tension = -work / (centred**2).mean() if flow.preserve_length else 0.0
+        return float(tension), float(-(mild + tension * k).mean()) if flow.preserve_area else 0.0
+
     def attempt(self, tau: float) -> float:
         form, flow, now = self._form, self._flow, self.curve
         with np.errstate(all="ignore"):  # a step that is far too long overflows, and is refused
@@ -57,6 +68,7 @@ class SpectralIntegrator:
         if curve is None or curve.turning != form.turning:
             return np.inf
         scale = flow.bending * now.energy + (flow.pull + flow.diffusion) * now.length
+        scale += abs(flow.pressure * now.area)
         change = (flow.objective([curve]) - flow.objective([now])) / scale
         self.moves, self._proposed = change < -_REAL_FALL, (state, curve)
         noise = _ROUND_OFF_RISE + min(self.tail, _COARSE_TAIL) ** 2

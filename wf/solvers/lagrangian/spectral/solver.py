@@ -6,9 +6,11 @@ from wf.geometry.curve import Curve
 from wf.geometry.fourier import measure_fourier
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
+from wf.solvers.lagrangian.forces import closed_forces
 from wf.solvers.lagrangian.multirate import MultirateSolver, centred
 from wf.solvers.lagrangian.spectral.integrator import SpectralIntegrator
 from wf.solvers.lagrangian.spectral.start import starting_state
+from wf.solvers.protocol import Forces
 
 _NOTABLE_SMOOTHING = 1e-4  # of the curve's size: about what `adaptive` errs by, by default
 
@@ -30,6 +32,10 @@ class Spectral(MultirateSolver):
         self._series = [SpectralIntegrator(flow, form, state) for form, state, _ in starts]
         self._smoothing = [moved for _, _, moved in starts]
         super().__init__(self._series, flow, tolerance, step)
+
+    def forces(self) -> list[Forces]:
+        present = [self._series[index] for index in self._present()]
+        return [closed_forces(self._flow, s.curve, s.rigid, s.multipliers) for s in present]
 
     def _measure(self, index: int) -> Curve:
         return measure_fourier(self._series[index].curve.points + self._origins[index])
