@@ -85,7 +85,7 @@ def test_contact_stops_when_two_circles_touch(method, error):
 def test_finding_a_crossing_does_not_change_the_run(monkeypatch):
     case = small(curve=TWO_CIRCLES, lagrangian__nodes=200)
     watched = wf.run(case)
-    monkeypatch.setattr("wf.driver.crossing.crossings", lambda curves: set())
+    monkeypatch.setattr("wf.driver.crossing.crossings", lambda *_: set())
     unwatched = wf.run(case)
     (contact,) = contacts(watched)
     assert contact.time == pytest.approx(TOUCHING_TIME, rel=3e-3)
