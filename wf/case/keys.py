@@ -1,6 +1,7 @@
 """A key is a dataclass field that carries its check and its help."""
 
 import dataclasses
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -14,7 +15,13 @@ def key(check: Check, help: str, default: Any = dataclasses.MISSING) -> Any:
     return dataclasses.field(default=default, metadata={"check": check, "help": help})
 
 
-def keys_of(table: Any) -> dict[str, dataclasses.Field[Any]]:
+def keys_of(table: Any) -> Mapping[str, dataclasses.Field[Any]]:
+    """The keys of a table's class, or of an instance of it."""
+    return _keys_of(table if isinstance(table, type) else type(table))
+
+
+@functools.cache
+def _keys_of(table: Any) -> Mapping[str, dataclasses.Field[Any]]:
     return {field.name: field for field in dataclasses.fields(table) if field.metadata}
 
 

@@ -1,5 +1,6 @@
 """From nested dicts to the tables of a case, each key checked on its own."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -95,7 +96,8 @@ def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]
     return replace(curve, file=base / curve.file) if isinstance(curve, FromFile) else curve
 
 
-def _homes() -> dict[str, str]:
+@functools.cache
+def _homes() -> Mapping[str, str]:
     """Where each key belongs, for the message about one that was put elsewhere."""
     places: dict[str, list[str]] = {name: ["above the first table"] for name in keys_of(Case)}
     for name in (*ORIGINS, *keys_of(CurveTable)):

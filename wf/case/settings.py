@@ -1,5 +1,6 @@
 """The arguments of `wf.evolve`, as the tables of a case."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,10 +24,7 @@ def document_of(points: Any, end: float, settings: Mapping[str, Any]) -> dict[st
     whole = {name: settings[name] for name in (*keys_of(Case), *TABLES) if name in settings}
     method = settings.get("method", "lagrangian")
     idle = [name for name in SCHEMES if method not in (name, "both")]
-    homes: dict[str, list[str]] = {}
-    for table in TABLES:
-        for name in keys_of(TABLES[table]):
-            homes.setdefault(name, []).append(table)
+    homes = _homes()
     bare = {name: value for name, value in settings.items() if name not in whole}
     known = [*homes, *keys_of(Case), *_CURVE_KEYS, "walls"]
     refuse_unknown([name for name in bare if "." not in name], known, "", {})
@@ -37,6 +35,15 @@ def document_of(points: Any, end: float, settings: Mapping[str, Any]) -> dict[st
             raise InputError(f'{name} belongs to method = "{homes[name][0]}", not to {method!r}')
         overrides |= {f"{table}.{name}": bare[name] for table in tables}
     return apply_overrides(document | whole, overrides)
+
+
+@functools.cache
+def _homes() -> Mapping[str, list[str]]:
+    homes: dict[str, list[str]] = {}
+    for table in TABLES:
+        for name in keys_of(TABLES[table]):
+            homes.setdefault(name, []).append(table)
+    return homes
 
 
 def _curves(points: Any, closed: Any, ends: Any, angles: Any) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """The named shapes. The closed ones are centred on the origin, and counter-clockwise."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -24,7 +25,17 @@ def traced(coordinates: Callable[[Floats], tuple[Floats, Floats]]) -> Outline:
 
 def _by_angle(coordinates: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> Outline:
     """The curve (cos 2πu, sin 2πu) → (x, y)."""
-    return traced(lambda u: coordinates(np.cos(2 * np.pi * u), np.sin(2 * np.pi * u)))
+
+    def trace(u: Floats) -> Points:
+        return np.column_stack(coordinates(np.cos(2 * np.pi * u), np.sin(2 * np.pi * u)))
+
+    return Outline(np.column_stack(coordinates(*_unit_circle())), trace)
+
+
+@functools.cache
+def _unit_circle() -> tuple[Floats, Floats]:
+    angles = 2 * np.pi * (np.arange(_TRACE_POINTS) / _TRACE_POINTS)
+    return np.cos(angles), np.sin(angles)
 
 
 def circle(radius: float) -> Outline:
