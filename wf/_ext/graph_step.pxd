@@ -14,7 +14,8 @@ cdef class GraphStepper:
     cdef Py_ssize_t capacity
     cdef Geometry curve  # which `linearise`, `step` and `project` work on
     cdef double tension, pressure  # the multipliers of the length and the area
-    cdef double[:, ::1] rows, stiffness, bands, sides, solutions, work
+    cdef double[:, ::1] rows, factors
+    cdef double[:, ::1] sides  # the right-hand sides of four sequences, and then their solutions
 
     cdef int reserve(self, Py_ssize_t n) except -1
 
@@ -25,9 +26,17 @@ cdef class GraphStepper:
 
     cdef void linearise(self) noexcept nogil
 
-    cdef void load_speeds(self, const double* delta) noexcept nogil
+    cdef void factorise(self, const double* rates) noexcept nogil
 
-    cdef bint solve(self, double tau, const double* excess, double* delta) noexcept nogil
+    cdef void load_speeds(self, const double* delta, int lane) noexcept nogil
+
+    cdef void solve(self) noexcept nogil
+
+    cdef void move(self, int lane, int weighed, const double* excess, double* delta) noexcept nogil
+
+    cdef void load_first_speeds(self, double* delta) noexcept nogil
+
+    cdef void euler_sequences(self, double tau, int longest) noexcept nogil
 
     # One step of the curve into the interleaved `moved`. Returns its largest error over
     # min(distance, share × the edge), or infinity if it broke down, and sets the farthest move.

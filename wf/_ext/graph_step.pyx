@@ -15,10 +15,10 @@ import numpy as np
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy, memset
 
-from wf._ext.cyclic cimport WORK_ROWS, solve_cyclic
+from wf._ext.cyclic_lanes cimport LANES, Factors, factorise, substitute
 from wf._ext.smooth_curve cimport (
     GEOMETRY_ROWS, REACH, STENCIL, describe, first_difference, geometry_in, measure_smooth, row,
-    scratch, second_difference, wrap,
+    scratch, second_difference, symmetric_sum, wrap,
 )
 from wf._ext.vectors cimport Row, Source
 
@@ -34,11 +34,11 @@ cdef enum:  # rows after the geometry's
     INVERSE_SQUARE = NORMAL_X + 5
     STRETCH = NORMAL_X + 6
     SLANT = NORMAL_X + 7
-    SPEED = NORMAL_X + 8  # and two more, for the constraints
-    WEIGHT = SPEED + 3  # of the area, and then of the length
-    SPARE = WEIGHT + 2
-    FIRST_SPEEDS = SPARE + 2
-    DELTA = FIRST_SPEEDS + 1  # one for each sequence
+    SPEED = NORMAL_X + 8
+    SPARE = SPEED + 1  # two rows
+    BANDS = SPARE + 2  # five rows
+    WEIGHTS = BANDS + 5  # of the area and of the length, for each of up to four lanes
+    DELTA = WEIGHTS + 8  # for each sequence
     ROWS = DELTA + MOST_ORDER
 
 # m makes M⁻¹J match the differences of order 8 on long waves, and just exceed them on the shortest:
@@ -63,10 +63,10 @@ cdef cloned_void graph_geometry(
     cdef Py_ssize_t i
     cdef double x1, y1, x2, y2, square, edge, inverse, along
     for i in range(n):
-        x1 = base_x1[i] + first_difference(shift_x + i)
-        y1 = base_y1[i] + first_difference(shift_y + i)
-        x2 = base_x2[i] + second_difference(shift_x + i)
-        y2 = base_y2[i] + second_difference(shift_y + i)
+        x1 = base_x1[i] + first_difference(shift_x, i)
+        y1 = base_y1[i] + first_difference(shift_y, i)
+        x2 = base_x2[i] + second_difference(shift_x, i)
+        y2 = base_y2[i] + second_difference(shift_y, i)
         square, along = x1 * x1 + y1 * y1, x1 * base_x1[i] + y1 * base_y1[i]
         edge, inverse = sqrt(square), 1 / square
         inverse_square[i], stretch[i] = inverse, (x1 * x2 + y1 * y2) * inverse
@@ -80,17 +80,17 @@ cdef cloned_void graph_speeds(
     cdef Py_ssize_t i
     cdef double k_ss
     for i in range(n):
-        k_ss = (second_difference(k + i) - stretch[i] * first_difference(k + i)) * inverse_square[i]
+        k_ss = (second_difference(k, i) - stretch[i] * first_difference(k, i)) * inverse_square[i]
         speed[i] = slant[i] * (
             (law.pull - 0.5 * law.bending * k[i] * k[i]) * k[i]
             - (law.bending + law.diffusion) * k_ss + law.pressure
         )
 
 
-cdef cloned_void weigh_by_mass(Py_ssize_t n, double mass, Source f, Row out) noexcept nogil:
+cdef cloned_void weigh_by_mass(Py_ssize_t n, double mass, Source f, Row lane) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(n):
-        out[i] = mass * (f[i - 1] + f[i + 1]) + (1 - 2 * mass) * f[i]
+        lane[LANES * i] = mass * (f[i - 1] + f[i + 1]) + (1 - 2 * mass) * f[i]
 
 
 cdef cloned_void assemble(
@@ -124,11 +124,8 @@ cdef cloned_void assemble(
         )
 
 
-cdef inline double sixth_difference(const double* f) noexcept nogil:
-    return (
-        15 * ((f[1] - f[0]) + (f[-1] - f[0])) - 6 * ((f[2] - f[0]) + (f[-2] - f[0]))
-        + ((f[3] - f[0]) + (f[-3] - f[0]))
-    )
+cdef inline double sixth_difference(const double* f, Py_ssize_t i) noexcept nogil:
+    return 15 * symmetric_sum(f, i, 1) - 6 * symmetric_sum(f, i, 2) + symmetric_sum(f, i, 3)
 
 
 cdef cloned_void even_out(
@@ -141,19 +138,25 @@ cdef cloned_void even_out(
     cdef Py_ssize_t i
     cdef double x1, y1, shift
     for i in range(n):
-        x1, y1 = first_difference(x + i), first_difference(y + i)
-        shift = x1 * sixth_difference(x + i) + y1 * sixth_difference(y + i)
+        x1, y1 = first_difference(x, i), first_difference(y, i)
+        shift = x1 * sixth_difference(x, i) + y1 * sixth_difference(y, i)
         shift *= strength / (64 * (x1 * x1 + y1 * y1))
-        out[2 * i] = x[i] + shift * (x1 + 0.5 * shift * second_difference(x + i))
-        out[2 * i + 1] = y[i] + shift * (y1 + 0.5 * shift * second_difference(y + i))
+        out[2 * i] = x[i] + shift * (x1 + 0.5 * shift * second_difference(x, i))
+        out[2 * i + 1] = y[i] + shift * (y1 + 0.5 * shift * second_difference(y, i))
 
 
-cdef inline double dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil:
+cdef inline double dot(Py_ssize_t n, const double* weight, const double* lane) noexcept nogil:
     cdef double total = 0
     cdef Py_ssize_t i
     for i in range(n):
-        total += a[i] * b[i]
+        total += weight[i] * lane[LANES * i]
     return total
+
+
+cdef inline void add(Py_ssize_t n, double factor, Source lane, Row delta) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        delta[i] += factor * lane[LANES * i]
 
 
 cdef inline double mass_of(Law law) noexcept nogil:
@@ -174,9 +177,8 @@ cdef class GraphStepper:
         if n > self.capacity:
             self.capacity = n + n // 4
             self.rows = scratch(ROWS, self.capacity)
-            block = np.empty((16 + WORK_ROWS, self.capacity))
-            self.stiffness, self.bands, self.work = block[:5], block[5:10], block[16:]
-            self.sides, self.solutions = block[10:13], block[13:16]
+            self.factors = np.empty((self.capacity, sizeof(Factors) // sizeof(double)))
+            self.sides = np.zeros((1 + self.constraints, LANES * self.capacity))
             self.curve = geometry_in(self.rows, 0)
         return 0
 
@@ -226,12 +228,19 @@ cdef class GraphStepper:
         self.find_multipliers()
         law.pull += self.tension
         assemble(
-            g, law, mass_of(law), behind, ahead, &self.stiffness[0, 0], &self.stiffness[1, 0],
-            &self.stiffness[2, 0], &self.stiffness[3, 0], &self.stiffness[4, 0],
+            g, law, mass_of(law), behind, ahead, row(self.rows, BANDS), row(self.rows, BANDS + 1),
+            row(self.rows, BANDS + 2), row(self.rows, BANDS + 3), row(self.rows, BANDS + 4),
         )
 
-    cdef void load_speeds(self, const double* delta) noexcept nogil:
-        """Fill `sides` with M·f, then M·k and M·1 over N·N(δ) if the length and area are held."""
+    cdef void factorise(self, const double* rates) noexcept nogil:
+        cdef double* bands[5]
+        cdef int d
+        for d in range(5):
+            bands[d] = row(self.rows, BANDS + d)
+        factorise(self.curve.n, bands, mass_of(self.law), rates, <Factors*> &self.factors[0, 0])
+
+    cdef void load_speeds(self, const double* delta, int lane) noexcept nogil:
+        """Fill a lane of `sides` with M·f, then M·k and M·1 over N·N(δ) where they are needed."""
         cdef Py_ssize_t n = self.curve.n, i
         cdef double* shift_x = row(self.rows, SHIFT_X)
         cdef double* shift_y = row(self.rows, SHIFT_Y)
@@ -239,8 +248,9 @@ cdef class GraphStepper:
         cdef double* normal_y = row(self.rows, NORMAL_Y)
         cdef double* k = row(self.rows, CURVATURE)
         cdef double* slant = row(self.rows, SLANT)
-        cdef double* weight = row(self.rows, WEIGHT)
-        cdef double* speed
+        cdef double* weight = row(self.rows, WEIGHTS + 2 * lane)
+        cdef double* length_weight = row(self.rows, WEIGHTS + 2 * lane + 1)
+        cdef double* speed = row(self.rows, SPEED)
         cdef int side
         for i in range(n):
             shift_x[i], shift_y[i] = delta[i] * normal_x[i], delta[i] * normal_y[i]
@@ -252,55 +262,79 @@ cdef class GraphStepper:
         )
         wrap(k, n, REACH, 0)
         graph_speeds(
-            n, self.law, k, row(self.rows, INVERSE_SQUARE), row(self.rows, STRETCH), slant,
-            row(self.rows, SPEED),
+            n, self.law, k, row(self.rows, INVERSE_SQUARE), row(self.rows, STRETCH), slant, speed
         )
-        if self.law.preserve_length:
-            speed = row(self.rows, SPEED + 1)
-            for i in range(n):
-                speed[i], row(self.rows, WEIGHT + 1)[i] = k[i] * slant[i], k[i] * weight[i]
         for side in range(1 + self.constraints):
-            speed = row(self.rows, SPEED + side)
             if side == self.constraints and self.law.preserve_area:
                 speed = slant
+            elif side:
+                for i in range(n):
+                    speed[i], length_weight[i] = k[i] * slant[i], k[i] * weight[i]
             wrap(speed, n, 1, 0)
-            weigh_by_mass(n, mass_of(self.law), speed, &self.sides[side, 0])
+            weigh_by_mass(n, mass_of(self.law), speed, &self.sides[side, lane])
 
-    cdef bint solve(self, double tau, const double* excess, double* delta) noexcept nogil:
-        """Add an Euler step to δ; or, given the constraints' excess, a move that removes it."""
-        cdef Py_ssize_t n = self.curve.n, i
-        cdef double mass = mass_of(self.law) / tau
+    cdef void solve(self) noexcept nogil:
+        cdef int side
+        for side in range(1 + self.constraints):
+            substitute(self.curve.n, <Factors*> &self.factors[0, 0], &self.sides[side, 0])
+
+    cdef void move(self, int lane, int weighed, const double* excess, double* delta) noexcept nogil:
+        """Add a lane's Euler step to δ; or, given the constraints' excess, what removes that."""
+        cdef Py_ssize_t n = self.curve.n
         cdef double gram[2][2]
         cdef double factors[2]
+        cdef double determinant
         cdef const double* weight
         cdef int a, b, count = self.constraints
-        for i in range(n):
-            self.bands[0, i], self.bands[4, i] = self.stiffness[0, i], self.stiffness[4, i]
-            self.bands[1, i] = self.stiffness[1, i] + mass
-            self.bands[2, i] = self.stiffness[2, i] + (1 / tau - 2 * mass)
-            self.bands[3, i] = self.stiffness[3, i] + mass
-        if not solve_cyclic(self.bands, self.sides, self.solutions, self.work, n, 1 + count):
-            return False
         for a in range(count):
-            weight = row(self.rows, WEIGHT + (a == 0 and self.law.preserve_length))
-            factors[a] = excess[a] if excess else -dot(n, weight, &self.solutions[0, 0])
+            weight = row(self.rows, WEIGHTS + 2 * weighed + (a == 0 and self.law.preserve_length))
+            factors[a] = excess[a] if excess else -dot(n, weight, &self.sides[0, lane])
             for b in range(count):
-                gram[a][b] = dot(n, weight, &self.solutions[1 + b, 0])
+                gram[a][b] = dot(n, weight, &self.sides[1 + b, lane])
         if count == 1:
             factors[0] /= gram[0][0]
         elif count == 2:
-            mass = gram[0][0] * gram[1][1] - gram[0][1] * gram[1][0]
+            determinant = gram[0][0] * gram[1][1] - gram[0][1] * gram[1][0]
             factors[0], factors[1] = (
-                (gram[1][1] * factors[0] - gram[0][1] * factors[1]) / mass,
-                (gram[0][0] * factors[1] - gram[1][0] * factors[0]) / mass,
+                (gram[1][1] * factors[0] - gram[0][1] * factors[1]) / determinant,
+                (gram[0][0] * factors[1] - gram[1][0] * factors[0]) / determinant,
             )
         if not excess:
-            for i in range(n):
-                delta[i] += self.solutions[0, i]
+            add(n, 1, &self.sides[0, lane], delta)
         for a in range(count):
-            for i in range(n):
-                delta[i] += factors[a] * self.solutions[1 + a, i]
-        return True
+            add(n, factors[a], &self.sides[1 + a, lane], delta)
+
+    cdef void load_first_speeds(self, double* delta) noexcept nogil:
+        """Those of the curve itself, into every lane."""
+        cdef Py_ssize_t i
+        cdef int side, lane
+        cdef double* x
+        memset(delta, 0, self.curve.n * sizeof(double))
+        self.load_speeds(delta, 0)
+        for side in range(1 + self.constraints):
+            x = &self.sides[side, 0]
+            for i in range(self.curve.n):
+                for lane in range(1, LANES):
+                    x[LANES * i + lane] = x[LANES * i]
+
+    cdef void euler_sequences(self, double tau, int longest) noexcept nogil:
+        """That of `longest` steps, and the next shorter ones, a lane each."""
+        cdef double rates[4]
+        cdef double* deltas[4]
+        cdef int lane, done
+        for lane in range(LANES):
+            rates[lane] = max(longest - lane, 1) / tau
+        for lane in range(min(longest, LANES)):
+            deltas[lane] = row(self.rows, DELTA + longest - lane - 1)
+            memset(deltas[lane], 0, self.curve.n * sizeof(double))
+        self.factorise(rates)
+        self.load_first_speeds(row(self.rows, DELTA + longest - 1))
+        for done in range(longest):
+            for lane in range(min(longest - done, LANES) if done else 0):
+                self.load_speeds(deltas[lane], lane)
+            self.solve()
+            for lane in range(min(longest - done, LANES)):
+                self.move(lane, lane if done else 0, NULL, deltas[lane])
 
     cdef double step(
         self, double tau, double distance, double share, double* moved, double* farthest
@@ -312,15 +346,10 @@ cdef class GraphStepper:
         cdef double* x = row(self.rows, SHIFT_X)
         cdef double* y = row(self.rows, SHIFT_Y)
         cdef double factor, error = 0, change, strain = 0
-        cdef int count, j, _substep
+        cdef int count, j
         self.linearise()
-        for count in range(1, self.order + 1):
-            delta = row(self.rows, DELTA + count - 1)
-            memset(delta, 0, n * sizeof(double))
-            for _substep in range(count):
-                self.load_speeds(delta)
-                if not self.solve(tau / count, NULL, delta):
-                    return INFINITY
+        for j in range((self.order + LANES - 1) // LANES):
+            self.euler_sequences(tau, self.order - LANES * j)
         # Aitken and Neville's scheme, in place: after column j, row `count` is of order j + 1.
         delta = row(self.rows, DELTA + self.order - 1)
         for j in range(1, self.order):
@@ -362,10 +391,10 @@ cdef class GraphStepper:
             if fabs(excess[0]) + fabs(excess[1]) / length <= PROJECTION_TOLERANCE * length:
                 return measures.energy < INFINITY
             self.linearise()
-            memset(delta, 0, n * sizeof(double))
-            self.load_speeds(delta)
-            if not self.solve(tau, excess + (not self.law.preserve_length), delta):
-                return False
+            self.factorise([1 / tau, 1 / tau, 1 / tau, 1 / tau])
+            self.load_first_speeds(delta)
+            self.solve()
+            self.move(0, 0, excess + (not self.law.preserve_length), delta)
             for i in range(n):
                 points[2 * i] += delta[i] * row(self.rows, NORMAL_X)[i]
                 points[2 * i + 1] += delta[i] * row(self.rows, NORMAL_Y)[i]

@@ -29,20 +29,23 @@ cdef inline double* row(double[:, ::1] rows, Py_ssize_t i) noexcept nogil:
     return &rows[i, PAD]
 
 
-# Central differences of order 8, at f[0].
-cdef inline double first_difference(const double* f) noexcept nogil:
+# Central differences of order 8.
+cdef inline double first_difference(const double* f, Py_ssize_t i) noexcept nogil:
     return (
-        (4. / 5 * (f[1] - f[-1]) - 1. / 5 * (f[2] - f[-2]))
-        + (4. / 105 * (f[3] - f[-3]) - 1. / 280 * (f[4] - f[-4]))
+        (4. / 5 * (f[i + 1] - f[i - 1]) - 1. / 5 * (f[i + 2] - f[i - 2]))
+        + (4. / 105 * (f[i + 3] - f[i - 3]) - 1. / 280 * (f[i + 4] - f[i - 4]))
     )
 
 
-cdef inline double second_difference(const double* f) noexcept nogil:
-    # Of differences from f[0], which are exact, so that a tip far from the origin keeps its digits.
+# From differences, which are exact, so that a tip far from the origin keeps its digits.
+cdef inline double symmetric_sum(const double* f, Py_ssize_t i, int j) noexcept nogil:
+    return (f[i + j] - f[i]) + (f[i - j] - f[i])
+
+
+cdef inline double second_difference(const double* f, Py_ssize_t i) noexcept nogil:
     return (
-        8. / 5 * ((f[1] - f[0]) + (f[-1] - f[0])) - 1. / 5 * ((f[2] - f[0]) + (f[-2] - f[0]))
-    ) + (
-        8. / 315 * ((f[3] - f[0]) + (f[-3] - f[0])) - 1. / 560 * ((f[4] - f[0]) + (f[-4] - f[0]))
+        (8. / 5 * symmetric_sum(f, i, 1) - 1. / 5 * symmetric_sum(f, i, 2))
+        + (8. / 315 * symmetric_sum(f, i, 3) - 1. / 560 * symmetric_sum(f, i, 4))
     )
 
 

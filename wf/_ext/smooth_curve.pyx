@@ -43,7 +43,7 @@ cdef void wrap(double* f, Py_ssize_t n, int width, double period) noexcept nogil
 cdef cloned_void differentiate(Py_ssize_t n, Source f, Row f1, Row f2) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(n):
-        f1[i], f2[i] = first_difference(f + i), second_difference(f + i)
+        f1[i], f2[i] = first_difference(f, i), second_difference(f, i)
 
 
 cdef cloned_void curvatures(
@@ -64,9 +64,9 @@ cdef cloned_void slopes(
     cdef Py_ssize_t i
     cdef double inverse, k1
     for i in range(n):
-        inverse, k1 = 1 / edge[i], first_difference(k + i)
+        inverse, k1 = 1 / edge[i], first_difference(k, i)
         k_s[i] = k1 * inverse
-        k_ss[i] = (second_difference(k + i) - stretch[i] * k1) * inverse * inverse
+        k_ss[i] = (second_difference(k, i) - stretch[i] * k1) * inverse * inverse
 
 
 cdef void describe(Geometry* g, const double* points, Py_ssize_t n) noexcept nogil:
