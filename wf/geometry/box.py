@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wf._ext.extremes import bounds
 from wf.geometry.grid import Domain
 from wf.geometry.outline import Outline
 
 
 def bounding_box(outlines: Sequence[Outline]) -> Domain:
-    x, y = (np.concatenate([outline.points[:, axis] for outline in outlines]) for axis in (0, 1))
-    return (float(x.min()), float(x.max())), (float(y.min()), float(y.max()))
+    if len(outlines) == 1:
+        return bounds(outlines[0].points)
+    return bounds(np.concatenate([outline.points for outline in outlines]))
 
 
 def extent(outlines: Sequence[Outline]) -> float:

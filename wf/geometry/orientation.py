@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wf._ext.extremes import bounds
 from wf.geometry.arrays import Points
 from wf.geometry.outline import Outline, Owner
 
@@ -37,7 +38,7 @@ def enclosing(curves: Sequence[Points]) -> list[list[int]]:
 
 
 def signed_area(points: Points) -> float:
-    x, y = (points - points[0]).T
+    x, y = points[:, 0] - points[0, 0], points[:, 1] - points[0, 1]
     return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum() / 2)
 
 
@@ -48,12 +49,11 @@ def _is_hole(owner: Owner, around: list[Owner]) -> bool:
 
 
 def _counter_clockwise(points: Points) -> bool:
-    scaled = (points - points[0]) / (np.ptp(points, axis=0).max() or 1.0)
-    area = signed_area(scaled)
-    if abs(area) > _NO_AREA:
+    area = signed_area(points)
+    if abs(area) > _NO_AREA * max(high - low for low, high in bounds(points)) ** 2:
         return bool(area > 0)
     # The lobes cancel, as in a figure eight: the rightmost lobe decides.
-    tip, (x, y) = _rightmost(points), scaled.T
+    tip, (x, y) = _rightmost(points), points.T
     before, after = (np.arctan2(y[i] - y[tip], x[tip] - x[i]) for i in (tip - 1, tip + 1 - len(x)))
     return bool(after >= before)
 

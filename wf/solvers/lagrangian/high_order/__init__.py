@@ -7,6 +7,8 @@ The curve is in `wf._ext.smooth_curve`, its mesh in `wf._ext.graded_mesh`, a ste
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from wf._ext.graph_step import GraphStepper
 from wf._ext.smooth_curve import SmoothCurve
 from wf._ext.smooth_descent import SmoothDescent
@@ -29,6 +31,8 @@ _TIP_TOLERANCE = 2.0  # a step's error over the local radius, over √tolerance
 _LOOSEST = {4: 1e-3, 2: 1e-4}  # past 0.6 radians a node, the differences are not of high order
 
 _POLYGON_ERROR = 1e-5  # of the size, between the written polygon and the curve
+# Of an edge, after which a cubic errs by (resolution/12)⁴/128: 1.5e-11 at the tolerance 1e-10.
+_SUBDIVISIONS = 12
 # A closed curve with 2·E·L below 112.4, the figure eight's, is simple (Müller and Rupp, Advances
 # in Calculus of Variations 16). Below this it is far from touching, and so is its nodes' polygon.
 _PLAINLY_SIMPLE = 100
@@ -81,6 +85,15 @@ class HighOrder(MultirateSolver):
 
     def sampled(self, points: int | None) -> list[Curve]:
         return [self._sampled(index, points) for index in self._present()]
+
+    def refined(self) -> list[Curve]:
+        curves = []
+        for index in self._present():
+            curve = self._curves[index]
+            indices = np.arange(_SUBDIVISIONS * curve.n) / _SUBDIVISIONS
+            points, curvature = SmoothCurve(curve.points).at(indices)
+            curves.append(Curve(points + self._origins[index], curvature, *curve.measures))
+        return curves
 
     def _sampled(self, index: int, count: int | None) -> Curve:
         curve = self._curves[index]
