@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from wf.errors import InputError, NumericalError, OutputError, WfError
+from wf.errors import AccuracyError, InputError, NumericalError, OutputError, WfError
 from wf.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from wf.store import load
 
 __all__ = [
+    "AccuracyError",
     "InputError",
     "NumericalError",
     "OutputError",

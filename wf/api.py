@@ -19,10 +19,10 @@ from wf.driver.in_folder import run_in_folder
 from wf.driver.in_memory import RunFailedError
 from wf.driver.observer import Observer
 from wf.driver.signals import orderly_interrupt
-from wf.errors import InputError
+from wf.errors import AccuracyError, InputError
 from wf.result import Result
 from wf.store import load
-from wf.store.manifest import failures
+from wf.store.manifest import failures, shortfalls
 
 StrPath = str | os.PathLike[str]
 
@@ -52,6 +52,8 @@ def run(
         If the case cannot be used.
     NumericalError
         If a method fails. Its `result` holds what was computed.
+    AccuracyError
+        If the case's `accuracy` cannot be met. Its `result` holds the best run.
     OutputError
         If `out` cannot be written.
     KeyboardInterrupt
@@ -78,6 +80,8 @@ def run(
     if causes := failures(manifest):
         kept = any(entry["frames"] for entry in manifest["methods"].values())
         raise RunFailedError("; ".join(causes), load(out) if kept else None)
+    if causes := shortfalls(manifest):
+        raise AccuracyError("; ".join(causes), load(out))
     return _with_warnings(load(out))
 
 
@@ -120,6 +124,8 @@ def evolve(points: ArrayLike, end: float, **settings: Any) -> Result:
         If the points or a setting cannot be used.
     NumericalError
         If a method fails. Its `result` holds what was computed.
+    AccuracyError
+        If `accuracy` cannot be met. Its `result` holds the best run.
 
     Examples
     --------
@@ -128,6 +134,9 @@ def evolve(points: ArrayLike, end: float, **settings: Any) -> Result:
     >>> (last,) = result.curves[-1]
     >>> print(last.shape, f"{result.frames['area'][-1]:.6f}")
     (200, 2) 4.000000
+    >>> result = wf.evolve(square, 0.1, accuracy=1e-7, output={"points": 500})
+    >>> print(f"{result.frames['energy'][-1]:.6f}", result.error < 1e-7)
+    2.675195 True
     """
     return _with_warnings(simulate(_load(document_of(points, end, settings))))
 

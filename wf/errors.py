@@ -1,5 +1,7 @@
 """The failures that `wf` expects. Each message names the cause and the remedy."""
 
+from typing import Any
+
 INTERRUPTS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # each system has some of these
 INTERRUPTED = 130  # the exit status after any of them: the shell's 128 + SIGINT
 OUT_OF_MEMORY = "there is not enough memory; lower lagrangian.nodes or levelset.cells"
@@ -28,6 +30,39 @@ class WfError(Exception):
     """
 
     exit_status: int
+
+
+class AccuracyError(WfError, ArithmeticError):
+    """A run has ended, but refining could not bring its error within `accuracy`.
+
+    Parameters
+    ----------
+    message : str
+        What was reached, and why no more.
+    result : Result
+        The best run, whose `error` is what it reached. It is an attribute too.
+
+    Attributes
+    ----------
+    exit_status : int
+        1.
+
+    Examples
+    --------
+    >>> square = [[0, 0], [1, 0], [1, 1], [0, 1]]
+    >>> try:
+    ...     result = wf.evolve(square, 0.01, frames=1, scheme="adaptive", accuracy=1e-12)
+    ... except wf.AccuracyError as error:
+    ...     result = error.result
+    >>> result.status, result.error < 1e-3
+    ('complete', True)
+    """
+
+    exit_status = 1
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 class InputError(WfError, ValueError):

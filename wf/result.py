@@ -52,11 +52,15 @@ class Evolution:
         A row for each curve of each frame: "frame", "time", "curve", "tension", "pressure", and
         "force_x" and "force_y", which are NaN for a closed curve. Empty unless the run is
         Lagrangian, and has `preserve` or an open curve.
+    errors : ndarray or None
+        With `accuracy`, each frame's estimated error, as a fraction of the size.
 
     Attributes
     ----------
     times : ndarray
         The time of each frame, from 0. Each parameter is an attribute too.
+    error : float or None
+        The largest of `errors`.
 
     Examples
     --------
@@ -78,6 +82,11 @@ class Evolution:
     solver_seconds: float = 0.0
     closed: Sequence[list[bool]] = ()
     forces: Table = field(default_factory=dict)
+    errors: Floats | None = None
+
+    @property
+    def error(self) -> float | None:
+        return None if self.errors is None else float(self.errors.max())
 
     @property
     def times(self) -> Floats:
@@ -112,6 +121,8 @@ class Result:
     ----------
     times, curves, closed, frames, history, events, forces
         Those of the first method. Each parameter is an attribute too.
+    error : float or None
+        With `accuracy`, the largest estimated error of any method, as a fraction of the size.
 
     Examples
     --------
@@ -130,6 +141,11 @@ class Result:
     @property
     def times(self) -> Floats:
         return self._first.times
+
+    @property
+    def error(self) -> float | None:
+        errors = [each.error for each in self.methods.values() if each.error is not None]
+        return max(errors, default=None)
 
     @property
     def curves(self) -> Sequence[list[Points]]:

@@ -101,4 +101,8 @@ def _remedy(text: str, error: Exception, data: bytes) -> str:
 
 
 def _build(document: Mapping[str, Any], overrides: Mapping[str, object], base: Path) -> Case:
-    return resolve(parse_case(apply_overrides(document, overrides), base), overrides.keys())
+    document = apply_overrides(document, overrides)
+    case = parse_case(document, base)
+    if case.accuracy and document.get("lagrangian", {}).get("scheme") is None:
+        case = replace(case, scheme_named=False)
+    return resolve(case, overrides.keys())

@@ -99,6 +99,9 @@ class OutputTable:
     gif: bool = key(checks.boolean, "write flow.gif", True)
     figure: bool = key(checks.boolean, "write summary.png", True)
     fields: bool = key(checks.boolean, "write a level-set run's fields", True)
+    points: int | None = key(
+        checks.whole(3, MAX_NODES), "write this many points a curve, at equal arc length", None
+    )
 
 
 TABLES: dict[str, Any] = {
@@ -116,6 +119,11 @@ class Case:
 
     title: str = key(checks.text, "the heading of pictures and summaries", "")
     method: str = key(checks.one_of(*SCHEMES, "both"), "which method runs", "lagrangian")
+    accuracy: float | None = key(
+        checks.number("a number from 1e-12 up to, but not, 1", lambda x: 1e-12 <= x < 1),
+        "the error allowed in every frame, as a fraction of the curves' size",
+        None,
+    )
     curves: tuple[CurveTable, ...]
     walls: tuple[CurveTable, ...] = ()
     flow: FlowTable
@@ -127,6 +135,7 @@ class Case:
     outlines: tuple[Outline, ...] = field(default=(), repr=False)  # placed and oriented
     wall_outlines: tuple[Outline, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()  # on settings that were given and will have no effect
+    scheme_named: bool = field(default=True, repr=False)  # the Lagrangian one
     union: tuple[Outline, ...] = field(default=(), repr=False)  # of the objects, for a level set
     # The case before it was resolved, and the keys that were overridden.
     given: "tuple[Case, tuple[str, ...]] | None" = field(default=None, repr=False)
@@ -160,8 +169,11 @@ class Case:
         """The curves that a method moves."""
         return self.union if method == "levelset" else self.outlines
 
-    def solver(self, method: str, first_frame: float = math.inf) -> Solver:
-        scheme, settings = SCHEMES[method][self.scheme(method)], self.settings(method)
+    def solver(
+        self, method: str, first_frame: float = math.inf, changes: Mapping[str, Any] | None = None
+    ) -> Solver:
+        scheme = SCHEMES[method][self.scheme(method)]
+        settings = {**self.settings(method), **(changes or {})}
         if scheme.needs_first_frame:
             settings = {**settings, "first_frame": first_frame}
         if self.blocks:

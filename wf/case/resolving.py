@@ -8,26 +8,31 @@ from wf.case.keys import keys_of
 from wf.case.model import Case, TimeTable
 from wf.case.outlines import oriented, outlines_of, united
 from wf.errors import InputError
-from wf.geometry.box import bounding_box
+from wf.geometry.box import bounding_box, extent
 from wf.geometry.grid import Domain
 from wf.limits import MAX_FRAMES, MAX_NODES
 from wf.solvers.schemes import SCHEMES, Scheme
 
+_BAND_ACCURACY = 1e-5  # needs about 1000 cells from a square, and 300 MB for 40 frames' fields
+_LOOSEST_START = 1e-5  # a tolerance: with a looser one, the companions say too little
+
 
 def resolve(case: Case, overridden: Collection[str]) -> Case:
     """A key of the file gives way, with a note, to an override that it would conflict with."""
+    given = case, tuple(overridden)
     notes = list(_idle_tables(case, overridden))
+    case = _resolve_method(case, overridden, notes)
     time = _resolve_time(case.time, overridden, notes)
     _ = case.flow.law  # refuses an option that this kind of flow lacks
     _require_offered(case)  # before the files are read, and again with what they hold
     outlines = oriented(list(outlines_of(case.curves, notes)))
     walls = tuple(outlines_of(case.walls, notes, "wall"))
-    given = case, tuple(overridden)
     case = replace(case, time=time, outlines=outlines, wall_outlines=walls, given=given)
     _require_offered(case)
     if "round" in time.stop and case.has_open_curve:
         raise InputError('time.stop = "round" cannot hold with an open curve; use "steady"')
     notes += _idle_keys(case)
+    case = _with_cheapest_scheme(case, notes)
     case = replace(case, union=united(outlines) if "levelset" in case.methods else outlines)
     tables = {method: _resolve_scheme(case, method, overridden, notes) for method in case.methods}
     case = replace(case, notes=tuple(notes), **tables)
@@ -36,6 +41,8 @@ def resolve(case: Case, overridden: Collection[str]) -> Case:
             f"lagrangian.nodes on {len(outlines)} curves comes to more than the limit of "
             f"{MAX_NODES:,} nodes; lower it"
         )
+    if len(outlines) * (case.output.points or 0) > MAX_NODES:
+        raise InputError(f"output.points on all the curves comes to more than {MAX_NODES:,}")
     if "levelset" in tables and case.levelset.domain:
         _require_inside(bounding_box(outlines), case.levelset.domain)
     return case
@@ -54,6 +61,28 @@ def _idle_keys(case: Case) -> Iterator[str]:
         yield 'flow.gap has no effect without flow.contact = "block" or a wall'
     if any(wall.ends for wall in case.walls):
         yield "ends and angles have no effect on a wall, which never moves"
+
+
+def _resolve_method(case: Case, overridden: Collection[str], notes: list[str]) -> Case:
+    asked = "accuracy" in overridden and "method" not in overridden
+    if not (asked and case.method == "both" and case.accuracy and case.accuracy < _BAND_ACCURACY):
+        return case
+    notes.append(
+        f"the level set is left out, since it is slow below accuracy = {_BAND_ACCURACY:g}; "
+        "add --set method=both to run it too"
+    )
+    return replace(case, method="lagrangian")
+
+
+def _with_cheapest_scheme(case: Case, notes: list[str]) -> Case:
+    table = case.lagrangian
+    if case.scheme_named or _lacks(SCHEMES["lagrangian"]["high-order"], case):
+        return case
+    if table.nodes and "lagrangian" in case.methods:
+        notes.append(
+            'lagrangian.nodes is left out, since "high-order" chooses its own for accuracy'
+        )
+    return replace(case, lagrangian=replace(table, scheme="high-order", nodes=None))
 
 
 def _resolve_time(time: TimeTable, overridden: Collection[str], notes: list[str]) -> TimeTable:
@@ -95,9 +124,29 @@ def _resolve_scheme(case: Case, method: str, overridden: Collection[str], notes:
             raise InputError(f"{unused}; remove it, or choose {' or '.join(users)}")
         notes.append(f"{unused}, and is left out")
         del given[name]
+    if case.accuracy:
+        given = _for_accuracy(case, method, given)
     if scheme.needs_step and "step" not in given:
         raise InputError(f"{method}.step is missing: {chosen} needs a fixed time step")
     return type(table)(**scheme.completed(given, case.start(method)))
+
+
+def _for_accuracy(case: Case, method: str, given: dict[str, Any]) -> dict[str, Any]:
+    """The given settings, and the tolerance at which to start."""
+    schemes = SCHEMES[method]
+    if not (refinement := schemes[given["scheme"]].refinement):
+        able = " or ".join(f'"{name}"' for name, each in schemes.items() if each.refinement)
+        raise InputError(
+            f'{method}.scheme = "{given["scheme"]}" does not offer accuracy; choose {able}'
+        )
+    if "step" in given:
+        raise InputError(f"accuracy chooses the steps itself; remove {method}.step")
+    if not (case.accuracy and refinement.first_tolerance):
+        return given
+    # A tolerance is relative to each curve's own size, and the accuracy to that of them all.
+    spread = extent(case.outlines) / max(extent([outline]) for outline in case.outlines)
+    tolerance = min(refinement.first_tolerance * case.accuracy * spread, _LOOSEST_START)
+    return {"tolerance": float(f"{tolerance:.2g}"), **given}
 
 
 def _require_inside(box: Domain, domain: Domain) -> None:

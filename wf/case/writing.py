@@ -50,7 +50,7 @@ def _portable(
 
 
 def to_toml(document: Mapping[str, Any]) -> str:
-    blocks = [_lines({name: document[name] for name in keys_of(Case)})]
+    blocks = [_lines({name: document[name] for name in keys_of(Case) if name in document})]
     for name, value in document.items():
         if name in CURVE_LISTS:
             blocks += [f"[[{name}]]\n{_lines(curve)}" for curve in value]

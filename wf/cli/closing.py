@@ -34,6 +34,8 @@ def run_lines(task: Task, manifest: Manifest) -> Iterator[str]:
                 for name in ("energy", "length", "area")
             ]
             yield "    " + ", ".join(changes)
+        if "error" in entry and entry["frames"] > 1:
+            yield f"    {_accuracy(entry)}"
         if events := _events(manifest, method):
             yield f"    {events}"
     names = [layout.GIF, layout.FIGURE, *(f"{method}/" for method in manifest["methods"])]
@@ -70,6 +72,14 @@ def _ending(entry: dict[str, Any]) -> str:
     seconds = entry["solver_seconds"]
     work = f"{_count(entry['steps'], 'step')}, {seconds:.{3 if seconds < 1 else 1}f} s"
     return f"{_ENDINGS[entry['reason']]} t = {entry['time']:.6g} ({work})"
+
+
+def _accuracy(entry: dict[str, Any]) -> str:
+    error = "unknown" if entry["error"] >= 1 else f"about {entry['error']:.1e} of the size"
+    verdict = "within" if entry["error"] <= entry["accuracy"] else "NOT within"
+    refinements = len(entry["refinements"]) - 1
+    effort = f", after {_count(refinements, 'refinement')}" if refinements else ""
+    return f"error {error}: {verdict} accuracy = {entry['accuracy']:g}{effort}"
 
 
 def _events(manifest: Manifest, method: str) -> str:

@@ -17,6 +17,7 @@ Run case files, folders of case files, or bundled cases by name.
 
 examples:
   wf run square                             results go to out/square
+  wf run square --accuracy 1e-7             checked to seven digits
   wf run mine.toml -o results/mine --set lagrangian.scheme=spectral
   wf run mine.toml --sweep lagrangian.nodes=100,200,400
   wf run my-cases/ --jobs 4                 a folder each, and out/summary.csv
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the run's folder (default out/NAME); for several runs, their parent (default out)",
     )
+    add("--accuracy", metavar="X", help="refine until the error is within X times the curves' size")
     add_set_option(parser)
     add(
         "--sweep",
@@ -60,7 +62,7 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError(f"--jobs must be 0 or more, not {args.jobs}")
     if args.scheduler is not None and (args.jobs is not None or not args.scheduler.strip()):
         raise InputError("--scheduler takes an address, and no --jobs: its workers set the pace")
-    overrides = overrides_of(args.set)
+    overrides = overrides_of([*args.set, *[f"accuracy={args.accuracy}"] * bool(args.accuracy)])
     if len(args.cases) > 1 or args.sweep or holds_cases(args.cases[0]):
         from wf.cli.batch import run_batch
 

@@ -8,6 +8,7 @@ from wf.case import Case
 from wf.case.writing import to_portable, to_toml
 from wf.driver.loop import Loop
 from wf.driver.observer import Observer
+from wf.driver.refining import loop_for
 from wf.driver.resuming import extends, read_as_before
 from wf.driver.signals import deferred_interrupt
 from wf.result import Result
@@ -65,7 +66,7 @@ def _compute(loops: dict[str, Loop], writer: RunWriter, document: Mapping[str, A
 
 
 def _loops(case: Case, observer: Observer) -> dict[str, Loop]:
-    return {method: Loop(case, method, observer) for method in case.methods}
+    return {method: loop_for(case, method, observer) for method in case.methods}
 
 
 def _restore(loops: dict[str, Loop], folder: Path, observer: Observer) -> None:

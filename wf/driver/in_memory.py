@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from wf.case import Case
 from wf.case.writing import to_document
-from wf.driver.loop import Loop
 from wf.driver.observer import Observer
-from wf.errors import NumericalError
+from wf.driver.refining import loop_for
+from wf.errors import AccuracyError, NumericalError
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
 from wf.result import Evolution, Result, Wall
 from wf.solvers.protocol import Forces, State
 from wf.store import tables
-from wf.store.manifest import describe, failures
+from wf.store.manifest import describe, failures, shortfalls
 from wf.store.record import Record
 
 
@@ -27,7 +29,7 @@ class RunFailedError(NumericalError):
 
 def simulate(case: Case) -> Result:
     """Run every method of the case, and only then raise `RunFailedError` if any has failed."""
-    loops = {method: Loop(case, method, Observer()) for method in case.methods}
+    loops = {method: loop_for(case, method, Observer()) for method in case.methods}
     methods = {}
     for method, loop in loops.items():
         loop.run(frames := _Frames())
@@ -38,11 +40,16 @@ def simulate(case: Case) -> Result:
     result = Result(case.title, manifest["status"], methods, None, to_document(case), walls)
     if causes := failures(manifest):
         raise RunFailedError("; ".join(causes), result if methods else None)
+    if causes := shortfalls(manifest):
+        raise AccuracyError("; ".join(causes), result)
     return result
 
 
 class _Frames:
     def __init__(self) -> None:
+        self.clear("")
+
+    def clear(self, method: str) -> None:
         self._curves: list[list[Points]] = []
         self._curvatures: list[list[Floats]] = []
         self._closed: list[list[bool]] = []
@@ -81,4 +88,5 @@ class _Frames:
             solver_seconds=record.solver_seconds,
             closed=self._closed,
             forces=tables.columns(tables.FORCE_COLUMNS, forces) if has_forces else {},
+            errors=np.array(record.errors) if record.accuracy else None,
         )

@@ -7,14 +7,16 @@ from time import perf_counter
 from typing import Protocol, cast
 
 from wf.case import Case
+from wf.driver.estimate import refined
 from wf.driver.observer import Observer
 from wf.driver.schedule import frame_times
 from wf.driver.watch import EXPLANATIONS, Finding, Watch
 from wf.errors import InputError, NumericalError
 from wf.geometry.curve import Curve
 from wf.geometry.grid import Field
+from wf.geometry.interpolation import equally_spaced
 from wf.limits import MAX_FRAMES
-from wf.solvers.protocol import Event, FieldSolver, Forces, ForceSolver, State
+from wf.solvers.protocol import Event, FieldSolver, Forces, ForceSolver, Solver, State
 from wf.store.fields import size_warning
 from wf.store.record import Record, Row
 
@@ -32,6 +34,9 @@ class Output(Protocol):
 
     def checkpoint(self, method: str, state: State) -> None: ...
 
+    def clear(self, method: str) -> None:
+        """Forget the method's frames, since it starts again."""
+
 
 class Loop:
     """Builds its solver at once, so that bad input is refused before anything is written."""
@@ -39,14 +44,19 @@ class Loop:
     def __init__(self, case: Case, method: str, observer: Observer) -> None:
         self.record = Record(case.scheme(method))
         self._case, self._method, self._observer = case, method, observer
-        self._flow, self._dt = case.flow.law, 0.0
-        self._times = frame_times(case)
-        self._measured: list[Curve] | None = None
+        self._flow, self._times = case.flow.law, frame_times(case)
         try:
-            self._solver = case.solver(method, self._times[0])
-            self._watch = Watch(case, method, self._solver, self._curves())
+            self._start()
         except NumericalError as error:
             self.record.finish("failed", str(error))
+
+    def _build(self) -> Solver:
+        return self._case.solver(self._method, self._times[0])
+
+    def _start(self) -> None:
+        self._solver, self._dt = self._build(), 0.0
+        self._measured: list[Curve] | None = None
+        self._watch = Watch(self._case, self._method, self._solver, self._curves())
 
     def restore(self, record: Record, state: State) -> None:
         self.record, self._measured = record, None
@@ -60,8 +70,11 @@ class Loop:
 
     def run(self, output: Output, interrupted: Callable[[], bool] = bool) -> None:
         """Go on until the record has a reason for ending, or until interrupted."""
-        if self.record.reason:
-            return
+        if not self.record.reason:
+            self._compute(output, interrupted)
+            output.checkpoint(self._method, self._state())
+
+    def _compute(self, output: Output, interrupted: Callable[[], bool]) -> None:
         try:
             if not self.record.frames:
                 self.record.sample(self._row())
@@ -74,7 +87,6 @@ class Loop:
             self._finish("failed", str(error))
             with suppress(NumericalError):  # unless these curves are what failed
                 self._save_frame(output)
-        output.checkpoint(self._method, self._state())
 
     def _go(self, output: Output, interrupted: Callable[[], bool]) -> None:
         times, solver, record = self._times, self._solver, self.record
@@ -85,18 +97,20 @@ class Loop:
                     return
                 if (now := perf_counter()) >= show_at:
                     share = (done + (solver.time - start) / (until - start)) / len(times)
-                    self._observer.progress(self._method, share, solver.time, solver.steps)
+                    self._observer.progress(self._label(), share, solver.time, solver.steps)
                     show_at = now + _PROGRESS_SECONDS
                 if now >= checkpoint_at:
                     output.checkpoint(self._method, self._state())
                     cost = perf_counter() - now
                     checkpoint_at = now + max(CHECKPOINT_SECONDS, cost / CHECKPOINT_SHARE)
                 self._step(until)
-                if solver.time >= until or record.reason:
+                if record.reason:
                     self._save_frame(output)
+            if solver.time == until and not self._save_frame(output, interrupted):
+                return
         if not record.reason:
             self._finish("end", EXPLANATIONS["end"])
-        self._observer.progress(self._method, 1.0, solver.time, solver.steps)
+        self._observer.progress(self._label(), 1.0, solver.time, solver.steps)
 
     def _step(self, until: float) -> None:
         record, before = self.record, self._solver.time
@@ -132,10 +146,27 @@ class Loop:
     def _catch_up(self) -> None:
         self.record.time, self.record.steps = float(self._solver.time), int(self._solver.steps)
 
-    def _save_frame(self, output: Output) -> None:
-        row, field = self._row(), None
-        if self.record.frames and self.record.frames[-1].time == row.time:
-            return  # the solver has ended without another step
+    def _label(self) -> str:
+        return self._method
+
+    def _estimate(self, curves: Sequence[Curve], interrupted: Callable[[], bool]) -> bool:
+        """Record a frame's error, if one is wanted; false if that was interrupted."""
+        return True
+
+    def _written(self) -> list[Curve]:
+        solver, count = self._solver, self._case.output.points
+        if sampled := getattr(solver, "sampled", None):
+            return sampled(count)
+        if not count:
+            return self._curves()
+        # Where curves touch, points on the cubics could lie on the wrong side.
+        return [equally_spaced(c, count, on_polygon=self._case.blocks) for c in refined(solver)]
+
+    def _save_frame(self, output: Output, interrupted: Callable[[], bool] = bool) -> bool:
+        """False if it was interrupted, and is still to be saved."""
+        if self.record.frames and self.record.frames[-1].time == self.record.time:
+            return True
+        row, field, curves = self._row(), None, self._written()
         if self._case.output.fields and self._method == "levelset":
             field = cast(FieldSolver, self._solver).field()
             self.record.cell_size = float(field.grid.h)
@@ -143,9 +174,11 @@ class Loop:
             self._take(Finding(size_warning(field.grid, frames, row.time, self.record.events)))
         wanted = self._case.has_forces(self._method)
         forces = cast(ForceSolver, self._solver).forces() if wanted else []
+        if not self._estimate(curves, interrupted):
+            return False
         self.record.frames.append(row)
-        sampled = getattr(self._solver, "sampled", None)
-        output.frame(self._method, sampled(None) if sampled else self._curves(), field, forces)
+        output.frame(self._method, curves, field, forces)
+        return True
 
     def _curves(self) -> list[Curve]:
         if self._measured is None:

@@ -1,8 +1,8 @@
 """Every scheme, by method and name. A scheme's module is imported only when it is used."""
 
 import importlib
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from wf.geometry.box import bounding_box
 from wf.geometry.outline import Outline
@@ -11,8 +11,8 @@ from wf.solvers.flows.law import Flow
 from wf.solvers.flows.options import FlowOptions
 from wf.solvers.levelset.defaults import scheme_defaults
 from wf.solvers.protocol import Solver
+from wf.solvers.refinement import ADAPTIVE, BAND, HIGH_ORDER, SPECTRAL, Refinement, Settings
 
-Settings = Mapping[str, Any]
 # From the curves and the settings that a case gives, the defaults that depend on them.
 Fit = Callable[[Sequence[Outline], Settings], Settings]
 
@@ -42,6 +42,7 @@ class Scheme(NamedTuple):
     blocks: bool = False  # it offers walls and blocked contact
     open_curves: bool = False
     fit: Fit | None = None
+    refinement: Refinement | None = None  # for `accuracy`
 
     def completed(self, given: Settings, outlines: Sequence[Outline]) -> Settings:
         """The given settings, and the defaults of the rest."""
@@ -71,11 +72,13 @@ SCHEMES: dict[str, dict[str, Scheme]] = {
             blocks=True,
             open_curves=True,
             fit=_nodes_by_roughness,
+            refinement=ADAPTIVE,
         ),
         "high-order": Scheme(
             "lagrangian.high_order.HighOrder",
             {"tolerance": 1e-7, "step": None},
             needs_first_frame=True,
+            refinement=HIGH_ORDER,
         ),
         "semi-implicit": Scheme(
             "lagrangian.semi_implicit.SemiImplicit",
@@ -84,7 +87,9 @@ SCHEMES: dict[str, dict[str, Scheme]] = {
             from_paper=True,
         ),
         "spectral": Scheme(
-            "lagrangian.spectral.Spectral", {"nodes": 512, "tolerance": 1e-11, "step": None}
+            "lagrangian.spectral.Spectral",
+            {"nodes": 512, "tolerance": 1e-11, "step": None},
+            refinement=SPECTRAL,
         ),
     },
     "levelset": {
@@ -92,6 +97,7 @@ SCHEMES: dict[str, dict[str, Scheme]] = {
             "levelset.band.Band",
             {"cells": 200, "domain": None, "tolerance": 1e-5, "step": None},
             preserves_length=False,
+            refinement=BAND,
         ),
         "semi-implicit": Scheme(
             "levelset.semi_implicit.SemiImplicit",

@@ -17,6 +17,7 @@ LOCK = ".lock"
 FRAMES = "frames.csv"
 HISTORY = "history.csv"
 FORCES = "forces.csv"
+ERRORS = "errors.csv"
 CHECKPOINT = "checkpoint.npz"
 GRID = "grid.npz"
 CURVES = "curves"
@@ -27,8 +28,8 @@ METHODS = ("lagrangian", "levelset")
 
 _OWN = re.compile(
     r"run\.json|case\.toml|(objects|walls)\.csv|flow\.gif|summary\.png|\.lock"
-    r"|(lagrangian|levelset)/((frames|history|forces)\.csv|checkpoint\.npz|(\.fields/)?grid\.npz"
-    r"|curves/\d{4}\.csv|\.?fields/\d{4}\.npy)"
+    r"|(lagrangian|levelset)/((frames|history|forces|errors)\.csv|checkpoint\.npz"
+    r"|(\.fields/)?grid\.npz|curves/\d{4}\.csv|\.?fields/\d{4}\.npy)"
 )
 
 

@@ -45,6 +45,12 @@ def _method(record: Record) -> dict[str, Any]:
     }
     if record.cell_size:
         entry["cell_size"] = record.cell_size
+    if record.accuracy:
+        entry |= {"accuracy": record.accuracy, "error": max(record.errors, default=0.0)}
+        entry["refinements"] = [
+            {**run["settings"], "error": run["error"]} for run in record.refinements
+        ]
+        entry["shortfall"] = record.shortfall
     for name, rows in (("initial", record.frames[:1]), ("final", record.frames[-1:])):
         for row in rows:
             entry[name] = {k: v for k, v in row._asdict().items() if k not in ("step", "dt")}
@@ -56,6 +62,21 @@ def failures(manifest: Manifest) -> list[str]:
         f"{event['method']} {event['message']}"
         for event in manifest["events"]
         if event.get("reason") == "failed"
+    ]
+
+
+def shortfalls(manifest: Manifest) -> list[str]:
+    """What each method reached that has ended without meeting its accuracy, and why."""
+    return [
+        f"{method} did not meet accuracy = {entry['accuracy']:g}: "
+        + (
+            "its error is unknown"
+            if entry["error"] >= 1
+            else f"its error is about {entry['error']:.1e}"
+        )
+        + f", and {entry['shortfall']}; that run is kept. Ask for less, or try another scheme"
+        for method, entry in manifest["methods"].items()
+        if entry["status"] == "complete" and entry.get("error", 0) > entry.get("accuracy", 0)
     ]
 
 

@@ -157,6 +157,7 @@ def _evolution(folder: Path, manifest: Manifest) -> Evolution:
     fields = len(list(folder.glob(f"{layout.FIELDS}/[0-9][0-9][0-9][0-9].npy")))
     with _reading(path := folder / layout.FORCES):
         forces = tables.read_forces(path, count) if path.exists() else {}
+    errors = _table(folder / layout.ERRORS)["error"][:count] if "accuracy" in entry else None
     return Evolution(
         scheme=entry["scheme"],
         frames=frames,
@@ -173,4 +174,5 @@ def _evolution(folder: Path, manifest: Manifest) -> Evolution:
         solver_seconds=entry["solver_seconds"],
         closed=_OnDemand(count, files.closed),
         forces=forces,
+        errors=errors,
     )

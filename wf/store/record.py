@@ -1,7 +1,7 @@
 """What is known of one method's run, apart from its curves and fields."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wf.solvers.protocol import Event
 
@@ -34,6 +34,13 @@ class Record:
     samples: list[Row] = field(default_factory=list)  # after every `stride`-th advance
     advances: int = 0
     stride: int = 1
+    # With `accuracy`: each frame's estimated error, the times of the frames, the runs so far with
+    # their factor, settings and error, and why refining stopped short, if it did.
+    accuracy: float | None = None
+    errors: list[float] = field(default_factory=list)
+    schedule: list[float] = field(default_factory=list)
+    refinements: list[dict[str, Any]] = field(default_factory=list)
+    shortfall: str | None = None
 
     @property
     def status(self) -> str:
@@ -55,6 +62,11 @@ class Record:
     def finish(self, reason: str, explanation: str) -> None:
         self.reason = reason
         self.events.append(Event("stop", self.time, f"{reason}: {explanation}"))
+
+    def clear(self) -> None:
+        """Back to the start, for a finer run. The time spent so far still counts."""
+        self.reason, self.time, self.steps, self.advances, self.stride = None, 0.0, 0, 0, 1
+        self.events, self.frames, self.samples, self.errors = [], [], [], []
 
     def reopen(self) -> None:
         self.reason = None

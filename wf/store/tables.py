@@ -16,12 +16,13 @@ from wf.geometry.curve import Curve
 from wf.geometry.outline import Outline
 from wf.result import Wall
 from wf.solvers.protocol import Forces
-from wf.store.record import Row
+from wf.store.record import Record, Row
 from wf.text import spreadsheet_cell
 
 HISTORY_COLUMNS = Row._fields
 FRAME_COLUMNS = ("frame", "time", *HISTORY_COLUMNS[3:])
 FORCE_COLUMNS = ("frame", "time", "curve", "tension", "pressure", "force_x", "force_y")
+ERROR_COLUMNS = ("frame", "time", "error")
 
 _COUNTS = {"frame", "step", "curves", "curve"}
 _CHUNK = 1 << 16  # rows formatted at a time, so that memory stays small
@@ -41,6 +42,11 @@ def force_rows(frame: int, time: float, forces: Sequence[Forces]) -> list[tuple[
 
 def frame_rows(frames: Sequence[Row], first: int = 0) -> list[tuple[float, ...]]:
     return [(frame, row.time, *row[3:]) for frame, row in enumerate(frames, first)]
+
+
+def error_rows(record: Record, first: int = 0) -> list[tuple[float, ...]]:
+    frames = range(first, len(record.errors))
+    return [(frame, record.frames[frame].time, record.errors[frame]) for frame in frames]
 
 
 def header(names: Sequence[str]) -> bytes:

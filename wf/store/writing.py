@@ -35,25 +35,20 @@ class RunWriter:
     def begin(self, case_text: str) -> None:
         """Bring the folder into line with the records, be they new or from checkpoints."""
         write_manifest(self._folder, self.manifest)
-        for method, record in self._records.items():
-            make_folder(self._folder / method / layout.CURVES)
-            finish_settling(self._folder / method)
-            rows = tables.lines(tables.frame_rows(record.frames))
-            write_whole(
-                self._folder / method / layout.FRAMES, [tables.header(tables.FRAME_COLUMNS), rows]
-            )
-            self._write_history(method)
-            if self._case.has_forces(method):
-                self._begin_forces(self._folder / method / layout.FORCES, len(record.frames))
+        for method in self._records:
+            self._begin_tables(method)
         if walls := self._case.wall_outlines:
             write_whole(self._folder / layout.WALLS, tables.wall_lines(walls))
-        with writing_to(self._folder):
-            for name in filter(self._outdated, own_files(self._folder)):
-                (self._folder / name).unlink()
+        self._remove_outdated()
         for name, data in self._inputs.items():
             make_folder((self._folder / name).parent)
             write_whole(self._folder / name, [data])
         write_whole(self._folder / layout.CASE, [case_text.encode()])
+
+    def clear(self, method: str) -> None:
+        self._begin_tables(method)
+        self._remove_outdated()
+        self._fields[method] = FieldWriter(self._folder / method)
 
     def frame(
         self, method: str, curves: Sequence[Curve], field: Field | None, forces: Sequence[Forces]
@@ -69,6 +64,8 @@ class RunWriter:
             self._fields[method].add(index, field)
         if rows := tables.force_rows(index, frames[-1].time, forces):
             append_line(folder / layout.FORCES, tables.lines(rows))
+        if errors := tables.error_rows(self._records[method], index):
+            append_line(folder / layout.ERRORS, tables.lines(errors))
         append_line(folder / layout.FRAMES, tables.lines(tables.frame_rows(frames[-1:], index)))
 
     def checkpoint(self, method: str, state: State) -> None:
@@ -76,6 +73,24 @@ class RunWriter:
         self._write_history(method)
         write_checkpoint(self._folder / method / layout.CHECKPOINT, self._records[method], state)
         write_manifest(self._folder, self.manifest)
+
+    def _begin_tables(self, method: str) -> None:
+        folder, record = self._folder / method, self._records[method]
+        make_folder(folder / layout.CURVES)
+        finish_settling(folder)
+        rows = tables.lines(tables.frame_rows(record.frames))
+        write_whole(folder / layout.FRAMES, [tables.header(tables.FRAME_COLUMNS), rows])
+        self._write_history(method)
+        if self._case.has_forces(method):
+            self._begin_forces(folder / layout.FORCES, len(record.frames))
+        if record.accuracy:
+            rows = tables.lines(tables.error_rows(record))
+            write_whole(folder / layout.ERRORS, [tables.header(tables.ERROR_COLUMNS), rows])
+
+    def _remove_outdated(self) -> None:
+        with writing_to(self._folder):
+            for name in filter(self._outdated, own_files(self._folder)):
+                (self._folder / name).unlink()
 
     def _begin_forces(self, path: Path, frames: int) -> None:
         """The file is their only record: a checkpoint would grow with frames times curves."""
@@ -103,4 +118,6 @@ class RunWriter:
         match name.split("/"):
             case [method, layout.CURVES | layout.FIELDS, frame] if method in self._records:
                 return int(Path(frame).stem) >= len(self._records[method].frames)
+            case [method, layout.GRID] if method in self._records:
+                return not self._records[method].frames
         return False

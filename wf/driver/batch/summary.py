@@ -32,11 +32,13 @@ def claim_parent(parent: Path) -> Lock:
 def write_summary(parent: Path, tasks: Sequence[Task], outcomes: Mapping[str, Outcome]) -> None:
     measures = [f"{m}_{name}" for m in layout.METHODS for name in (*_OF_METHOD, *_OF_LAST_FRAME)]
     text = io.StringIO()
+    rows = [_row(task, outcomes.get(task.name)) for task in tasks]
+    errors = [f"{m}_error" for m in layout.METHODS if any(f"{m}_error" in row for row in rows)]
     writer = csv.DictWriter(
-        text, [*_LEADING, *map(_swept_column, tasks[0].swept), *measures, "message"]
+        text, [*_LEADING, *map(_swept_column, tasks[0].swept), *measures, "message", *errors]
     )
     header: dict[str, object] = {name: name for name in writer.fieldnames}
-    for row in (header, *(_row(task, outcomes.get(task.name)) for task in tasks)):
+    for row in (header, *rows):
         writer.writerow(
             {k: spreadsheet_cell(v) if isinstance(v, str) else v for k, v in row.items()}
         )
@@ -54,6 +56,7 @@ def _row(task: Task, outcome: Outcome | None) -> dict[str, object]:
         for method, entry in outcome.manifest["methods"].items():
             row |= {f"{method}_{name}": entry[name] for name in _OF_METHOD}
             row |= {f"{method}_{name}": entry.get("final", {}).get(name) for name in _OF_LAST_FRAME}
+            row |= {f"{method}_error": entry["error"]} if "error" in entry else {}
     return row
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from wf.case import Case, load_case
 from wf.driver.in_folder import Painter, run_in_folder
 from wf.driver.observer import Observer
-from wf.errors import INTERRUPTED, OUT_OF_MEMORY, InputError, NumericalError, WfError
-from wf.store.manifest import Manifest, failures
+from wf.errors import INTERRUPTED, OUT_OF_MEMORY, AccuracyError, InputError, NumericalError, WfError
+from wf.store.manifest import Manifest, failures, shortfalls
 
 
 class Task(NamedTuple):
@@ -30,6 +30,7 @@ class Outcome(NamedTuple):
     @property
     def status(self) -> str:
         names = {0: "complete", InputError.exit_status: "refused", INTERRUPTED: "interrupted"}
+        names[AccuracyError.exit_status] = "inaccurate"
         return names.get(self.exit_status, "failed")
 
     @property
@@ -40,8 +41,9 @@ class Outcome(NamedTuple):
 
 def outcome_of(task: Task, manifest: Manifest, notes: tuple[str, ...] = ()) -> Outcome:
     statuses = {"complete": 0, "failed": NumericalError.exit_status, "interrupted": INTERRUPTED}
-    message = "; ".join(failures(manifest))
-    return Outcome(task, statuses[manifest["status"]], message, manifest, notes)
+    inaccurate = shortfalls(manifest)
+    status = statuses[manifest["status"]] or AccuracyError.exit_status * bool(inaccurate)
+    return Outcome(task, status, "; ".join(failures(manifest) + inaccurate), manifest, notes)
 
 
 def run_case(task: Task, case: Case, paint: Painter, observer: Observer) -> Outcome:
