@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +9,11 @@ from PIL import Image, ImageSequence
 from support.results import evolution, growing, result, ring
 
 from wf.errors import InputError, OutputError
-from wf.render import View, field, write_frames, write_gif, writers
+from wf.render import View, field, write_figure, write_frames, write_gif, writers
 from wf.render.animation import Animation
 from wf.render.scene import compose, longest
-from wf.render.style import EVENT, GRID, HALO, LINE, PAPER, REGION
+from wf.render.style import EVENT, GRID, HALO, LINE, PAPER, REGION, WALL
+from wf.result import Wall
 from wf.solvers.protocol import Event
 
 BARE = View(energy=False)
@@ -184,3 +186,22 @@ write_figure(result(), "a.png")
 assert "matplotlib.pyplot" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+def test_walls_show_and_an_open_curve_is_neither_closed_nor_shaded(draw, tmp_path):
+    arch = replace(evolution([0, 1], [[ring(1)[:101]]] * 2), closed=[[False]] * 2)
+    walls = [Wall(ring(2.3), True), Wall(np.array([[-99, -1.2], [99, -1.2]]), False)]
+    run = replace(result(lagrangian=arch), walls=walls)
+    frames, pixel = draw(run)
+    for point in [(0, 2.3), (-2.3, 0), (0.3, -1.2)]:
+        assert tuple(frames[-1][pixel(*point)]) == WALL
+    for point in [(0, 1), (1, 0), (-1, 0)]:
+        assert tuple(frames[-1][pixel(*point)]) == LINE
+    assert tuple(frames[-1][pixel(0.3, 0)]) in (PAPER, GRID)
+    assert count(frames[-1], REGION) < 20  # of antialiasing
+    assert pixel(1, 0)[1] - pixel(-1, 0)[1] > 150  # the long wall has not widened the window
+    for view in (View(), View(panels=True)):
+        write_figure(run, tmp_path / "figure.png", view)
+        (figure,) = read(tmp_path / "figure.png")
+        assert count(figure, WALL) > 1000
+        assert count(figure, REGION) < 20

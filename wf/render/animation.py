@@ -22,6 +22,7 @@ from wf.render.style import (
     PAPER,
     REGION,
     RULE,
+    WALL,
     Colour,
     mix,
 )
@@ -30,13 +31,15 @@ _LINE_STYLES = ((LINE, 2.2), (HALO, 7.0))  # colour and width, of the first meth
 _FADED = 0.62  # the share of white in a method that has ended
 
 
-def colours(view: View) -> list[Colour]:
+def colours(view: View, walls: bool = False) -> list[Colour]:
     """A palette: the blends that antialiasing makes of each ink and what lies beneath it."""
     blends = [
         (INK, PAPER, 16), (MUTED, PAPER, 10), (LINE, PAPER, 16), (LINE, REGION, 12),
         (LINE, HALO, 12), (HALO, PAPER, 10), (HALO, REGION, 8), (RULE, REGION, 5),
         (RULE, PAPER, 5), (EVENT, PAPER, 8),
     ]  # fmt: skip
+    if walls:
+        blends += [(WALL, PAPER, 8), (WALL, REGION, 5), (LINE, WALL, 6)]
     if view.field:
         blends += [(band, PAPER, 4) for band in field.COLOURS]
     ramps = [mix(ink, ground, i / steps) for ink, ground, steps in blends for i in range(steps)]
@@ -61,6 +64,7 @@ class Animation:
             reversed(list(zip(scene.methods, _LINE_STYLES, strict=False)))
         )  # lowest first
         self.start = self._in_pixels(next(iter(scene.frames[0].snapshots.values())).curves)
+        self.walls = self._in_pixels(scene.walls)
 
         canvas = self.background.canvas
         if self.chart and (box := self.background.chart):
@@ -95,21 +99,24 @@ class Animation:
         lines = {
             method: self._in_pixels(snapshot.curves) for method, snapshot in frame.snapshots.items()
         }
-        shaded = lines[frame.running[-1]]
+        shaded = frame.snapshots[frame.running[-1]]
         if self.bands:
             shown = field.field_of(self.scene, frame)
             field.draw(canvas, shown, self.bands, plot, self.background.x, self.background.y)
         else:
-            canvas.fill(shaded, REGION, plot)
+            canvas.fill(self._in_pixels(shaded.boundaries), REGION, plot)
             canvas.plot(self.start, 1.3, RULE, plot)
+        canvas.plot(self.walls, 5.0, WALL, plot)
         for method in self.styles:
             colour, width = self._style(method, frame)
             canvas.plot(lines[method], width, colour, plot)
+            (ends,) = self._in_pixels([frame.snapshots[method].ends])
+            canvas.scatter(ends, 9, colour, plot)
         if self.view.nodes:
             first = next(iter(lines))
             nodes = np.concatenate([np.empty((0, 2)), *lines[first]])
             canvas.scatter(nodes, 5.5, self._style(first, frame)[0], plot)
-        if not shaded:
+        if not shaded.curves:
             x, y = plot.place(np.array([0.5, 0.5]))
             canvas.text(x, y + 5 * unit, "no curve left", NORMAL, MUTED, align=0.5)
 

@@ -15,7 +15,7 @@ from wf.render.chart import Chart, marked_events
 from wf.render.field import COLOURS, Bands
 from wf.render.scales import Scale
 from wf.render.scene import Frame, Scene, in_unit_square
-from wf.render.style import EVENT, INK, MUTED, css
+from wf.render.style import EVENT, INK, MUTED, WALL, css
 
 # The first method is a line, and the second dotted, which shows even on that line.
 LINE_STYLES: list[dict[str, Any]] = [
@@ -41,10 +41,21 @@ def curves(
             axes.plot(*np.transpose(path.vertices), "o", color=colours[0], markersize=1.8, zorder=4)
 
 
+def supports(axes: Axes, scene: Scene, x: Scale, y: Scale) -> None:
+    """What never moves: the walls, and the ends of open curves."""
+    if scene.walls:
+        path = compound_path(in_unit_square(scene.walls, x, y))
+        style: dict[str, Any] = {"linewidth": 2.4, "joinstyle": "round", "capstyle": "round"}
+        axes.add_artist(PathPatch(path, fill=False, edgecolor=css(WALL), zorder=2, **style))
+    if len(ends := next(iter(scene.frames[0].snapshots.values())).ends):
+        axes.plot(x(ends[:, 0]), y(ends[:, 1]), "o", color=css(INK), markersize=3.2, zorder=5)
+
+
 def region(axes: Axes, frame: Frame, x: Scale, y: Scale, colour: str) -> None:
-    if lines := in_unit_square(frame.snapshots[frame.running[0]].curves, x, y):
+    snapshot = frame.snapshots[frame.running[0]]
+    if lines := in_unit_square(snapshot.boundaries, x, y):
         axes.add_artist(PathPatch(compound_path(lines), facecolor=colour, linewidth=0))
-    else:
+    if not snapshot.curves:
         axes.text(0.5, 0.5, "no curve left", ha="center", va="center", color=css(MUTED))
 
 

@@ -44,6 +44,7 @@ def summary(scene: Scene, view: View) -> Figure:
     scale_axes(axes, x, y, "x", "y")
     for frame, colour in zip(scene.frames, colours, strict=True):
         artists.curves(axes, frame, x, y, [colour, colour], view.nodes)
+    artists.supports(axes, scene, x, y)
     _times_legend(axes, scene, colours)
 
     charts = [chart(scene, column, 7 - len(columns)) for column in columns]
@@ -89,6 +90,7 @@ def panels(scene: Scene, view: View) -> Figure:
         else:
             artists.region(axes, frame, x, y, css(REGION))
         artists.curves(axes, frame, x, y, _METHOD_COLOURS, view.nodes)
+        artists.supports(axes, scene, x, y)
     if bands:
         bar = add_axes(figure, width - EDGE - colorbar + 0.12, _FOOTER, 0.1, tall)
         ticks = bands.levels[1::2].tolist()

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wf.errors import InputError
+from wf.geometry.arclength import path
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.grid import Domain
 from wf.limits import MAX_COORDINATE
@@ -17,6 +19,7 @@ from wf.result import Evolution, Result
 
 _CELLS = 4000  # across a curve or a zoom window: finer than any picture's pixels
 _MARGIN = 0.07
+_WALL_REACH = 1.5  # of the curves' size: a wall that reaches further would leave them too small
 _SAME_TIME = 1e-12  # relative
 
 
@@ -55,6 +58,20 @@ class Snapshot(NamedTuple):
     saved: int  # the index of its saved frame
     curves: list[Points]  # polylines: a closed one ends on its first point
     ended: bool  # before this time, so that these are its last curves
+    closed: list[bool]
+
+    @property
+    def boundaries(self) -> list[Points]:
+        """The curves that enclose a region."""
+        return list(compress(self.curves, self.closed))
+
+    @property
+    def ends(self) -> Points:
+        """Those of the open curves."""
+        pairs = (
+            c[[0, -1]] for c, closed in zip(self.curves, self.closed, strict=True) if not closed
+        )
+        return np.concatenate([np.empty((0, 2)), *pairs])
 
 
 class Frame(NamedTuple):
@@ -72,6 +89,7 @@ class Scene(NamedTuple):
     frames: list[Frame]
     window: Domain
     objective: str  # its name
+    walls: list[Points]  # polylines
 
     def label(self, method: str) -> str:
         return method_label(method, self.methods[method].scheme)
@@ -125,8 +143,10 @@ def compose(result: Result, times: Floats, view: View) -> Scene:
     curves = [
         c for frame in frames for snapshot in frame.snapshots.values() for c in snapshot.curves
     ]
-    window = view.zoom or _window(curves or next(iter(methods.values())).curves[0])
-    return Scene(title, methods, frames, window, _objective_name(result.case.get("flow", {})))
+    walls = [_polyline(points, closed, view.zoom) for points, closed in result.walls]
+    window = view.zoom or _window(curves or next(iter(methods.values())).curves[0], walls)
+    objective = _objective_name(result.case.get("flow", {}))
+    return Scene(title, methods, frames, window, objective, walls)
 
 
 def thinned(points: Points, zoom: Domain | None = None) -> Points:
@@ -154,14 +174,21 @@ def _objective_name(flow: Mapping[str, Any]) -> str:
     if flow.get("kind", "willmore") != "willmore":
         return "Length"
     bending = "½∫(k − c)² ds" if flow.get("spontaneous_curvature") else "E"
-    return f"Objective {bending}" + " + λL" * bool(flow.get("length_penalty"))
+    terms = {"length_penalty": " + λL", "pressure": " + pA"}
+    return f"Objective {bending}" + "".join(term for key, term in terms.items() if flow.get(key))
 
 
 def _snapshot(evolution: Evolution, time: float, zoom: Domain | None) -> Snapshot:
     saved = int(np.searchsorted(evolution.times, time * (1 + _SAME_TIME), side="right")) - 1
     ended = bool(evolution.times[-1] < time * (1 - _SAME_TIME))
-    curves = (thinned(curve, zoom) for curve in evolution.curves[saved])
-    return Snapshot(saved, [np.vstack([curve, curve[:1]]) for curve in curves], ended)
+    curves = evolution.curves[saved]
+    closed = evolution.closed[saved] if evolution.closed else [True] * len(curves)
+    lines = [_polyline(*each, zoom) for each in zip(curves, closed, strict=True)]
+    return Snapshot(saved, lines, ended, closed)
+
+
+def _polyline(points: Points, closed: bool, zoom: Domain | None) -> Points:
+    return path(thinned(points, zoom), closed)
 
 
 def _corners(points: Points) -> Floats:
@@ -169,10 +196,13 @@ def _corners(points: Points) -> Floats:
     return np.array([[x.min(), x.max()] for x in points.T]).T
 
 
-def _window(curves: list[Points]) -> Domain:
+def _window(curves: list[Points], walls: list[Points]) -> Domain:
     if not curves:
         return (-1.0, 1.0), (-1.0, 1.0)
     low, high = _corners(np.concatenate([_corners(curve) for curve in curves]))
+    reach = _WALL_REACH * (high - low).max()
+    near = [w for w in map(_corners, walls) if ((w >= low - reach) & (w <= high + reach)).all()]
+    low, high = _corners(np.vstack([low, high, *near]))
     margin = _MARGIN * (high - low).max()
     (left, bottom), (right, top) = (low - margin).tolist(), (high + margin).tolist()
     return (left, right), (bottom, top)

@@ -18,6 +18,7 @@ LINE: Colour = (23, 62, 128)  # the first method
 HALO: Colour = (250, 186, 84)  # the second: broader and beneath, so that both show where they agree
 SECOND: Colour = (232, 137, 12)  # the same amber, dark enough for fine artists
 REGION: Colour = (226, 237, 250)
+WALL: Colour = (158, 150, 140)  # broad, and beneath the curves that lie along it
 EVENT: Colour = (196, 54, 66)
 
 METHOD_NAMES = {"lagrangian": "Lagrangian", "levelset": "Level set"}

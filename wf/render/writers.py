@@ -33,7 +33,7 @@ def write_gif(result: Result, path: Path | str, view: View = DEFAULT_VIEW) -> No
     seconds = [1 / view.fps if view.fps else max(0.06, min(_SHORTEST_PLAY / count, 0.6))] * count
     seconds[0], seconds[-1] = max(seconds[0], _FIRST_SECONDS), max(seconds[-1], _LAST_SECONDS)
     with atomic_file(Path(path)) as file:
-        encode_gif(file, zip(animation, seconds, strict=True), colours(view))
+        encode_gif(file, zip(animation, seconds, strict=True), colours(view, bool(result.walls)))
 
 
 @style.context()
