@@ -212,19 +212,23 @@ class FromFile(CurveTable):
 
     def objects(self, notes: list[str]) -> list[Object]:
         reading = Reading(
-            self.select, self.labels, self.invert, self.region, self.min_area, bool(self.legacy)
+            self.select,
+            self.labels,
+            self.invert,
+            self.region,
+            self.min_area,
+            bool(self.legacy),
+            closed=self.closed,
         )
         objects = read_objects(self.file, reading)
         notes += [f"{self.file}: {warning}" for warning in reading.warnings]
         return objects
 
     def _unplaced(self, notes: list[str]) -> list[Outline]:
-        if self.closed is False:
-            raise InputError("open curves are not read from files yet; give points")
         return [
-            Outline(points, owner=Owner(number=number, name=each.name if each.named else ""))
+            Outline(points, owner=Owner(number=number, name=each.name * each.named), closed=closed)
             for number, each in enumerate(self.objects(notes))
-            for points in each.curves
+            for points, closed in zip(each.curves, each.closed, strict=True)
         ]
 
 

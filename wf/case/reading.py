@@ -7,11 +7,13 @@ from typing import Any
 
 from wf.case.curves import CurveTable, FromFile
 from wf.case.keys import keys_of, read_table, refuse_unknown
-from wf.geometry.orientation import orient
+from wf.case.outlines import oriented
+from wf.geometry.arrays import Points
 from wf.geometry.outline import Outline
 from wf.readers import Object
 
 _KEYS = [name for name in keys_of(FromFile) if name not in ("file", *keys_of(CurveTable))]
+_KEYS.append("closed")
 
 
 def read(path: str | os.PathLike[str], **keys: Any) -> list[Object]:
@@ -29,6 +31,7 @@ def read(path: str | os.PathLike[str], **keys: Any) -> list[Object]:
         - `invert`: whether a mask's shape is dark on light. By default the border decides.
         - `region`: with "even-odd", all the file's curves make one object.
         - `min_area`: leave out the curves that enclose less, in the file's units.
+        - `closed`: with False, lines and strokes are read as open curves.
 
     Returns
     -------
@@ -59,7 +62,9 @@ def read(path: str | os.PathLike[str], **keys: Any) -> list[Object]:
     objects = read_table(FromFile, {**keys, "file": path}, "", {}).objects(notes)
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    return [
-        replace(each, curves=[o.points for o in orient([Outline(c) for c in each.curves])])
-        for each in objects
-    ]
+    return [replace(each, curves=_oriented(each)) for each in objects]
+
+
+def _oriented(each: Object) -> list[Points]:
+    curves = zip(each.curves, each.closed, strict=True)
+    return [o.points for o in oriented([Outline(points, closed=flag) for points, flag in curves])]

@@ -39,7 +39,7 @@ def _portable(
             files = {f"{prefix}{index}/{_name(p)}": _read(p) for p in input_files(curve.file)}
             curves.append(_curve_values(curve) | {"file": next(iter(files))})
             inputs |= files
-        elif type(curve) is FromPoints and len(curve.points) > _MOST_INLINE_POINTS:
+        elif isinstance(curve, FromPoints) and len(curve.points) > _MOST_INLINE_POINTS:
             name, buffer = f"{prefix}{index}/points.npy", io.BytesIO()
             np.save(buffer, curve.points)
             curves.append(_curve_values(FromFile(file=Path(name), **_values(curve, CurveTable))))

@@ -17,7 +17,7 @@ from wf.limits import MAX_CELLS
 from wf.readers.cleaning import clean_curve, require_point_count
 from wf.readers.image import objects_in
 from wf.readers.image.raster import STACK, Raster, require_size
-from wf.readers.objects import Object, Reading, whole_file
+from wf.readers.objects import Object, Reading, one_curve, whole_file
 
 _DAMAGE = (ValueError, EOFError, OverflowError, SyntaxError, TypeError, tokenize.TokenError)
 _MOST_COLUMNS = 4  # of a list of points, such as index, x, y and z
@@ -37,9 +37,9 @@ def read(path: Path, reading: Reading) -> list[Object]:
     require_point_count(values.size // 2, str(path))
     if values.ndim == 1 and values.dtype.kind == "c":
         values = np.column_stack([values.real, values.imag])
-    elif values.ndim == 2 and len(values) == 2:
+    elif values.ndim == 2 and len(values) == 2 != values.shape[1]:
         values = values.T
-    return whole_file([clean_curve(values, str(path))])
+    return one_curve(values, str(path), reading)
 
 
 def grid_file(path: Path) -> Path | None:

@@ -1,9 +1,11 @@
 """From a path to its objects: the checks that every file gets, and the choice of its reader."""
 
+import math
 import stat
 from collections import Counter
 from dataclasses import replace
 from importlib import import_module
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.limits import MAX_FILE_BYTES
 from wf.readers.cleaning import enclosed_area, require_point_count
-from wf.readers.objects import Object, Reading, listed, whole_file
+from wf.readers.objects import Object, Reading, listed, open_among, whole_file
 from wf.readers.text import name_as_text
 
 _FORMATS = {
@@ -48,16 +50,22 @@ def read_objects(path: Path, reading: Reading) -> list[Object]:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
     require_point_count(sum(len(curve) for each in objects for curve in each.curves), str(path))
     objects = _selected(objects, reading, path)
+    if not reading.closes and not any(each.open for each in objects):
+        raise InputError(
+            f"{path}: all that it gives is closed, as polygons, masks and fields are; "
+            "remove closed = false, or give lines"
+        )
     if reading.min_area:
         objects = _without_specks(objects, reading.min_area, path)
     if reading.even_odd:
-        (whole,) = whole_file([c for each in objects for c in each.curves], objects[0].axes)
+        closed = [flag for each in objects for flag in each.closed]
+        (whole,) = whole_file([c for o in objects for c in o.curves], objects[0].axes, closed)
         return [replace(whole, name=_stem(path))]
     return objects
 
 
 def read_curves(path: Path, **keys: Any) -> list[Points]:
-    """The closed curves of all the objects in a file, each in the direction that it is given."""
+    """The curves of all the objects in a file, each in the direction that it is given."""
     return [curve for each in read_objects(path, Reading(**keys)) for curve in each.curves]
 
 
@@ -96,10 +104,12 @@ def _selected(objects: list[Object], reading: Reading, path: Path) -> list[Objec
 def _without_specks(objects: list[Object], min_area: float, path: Path) -> list[Object]:
     kept, largest = [], 0.0
     for each in objects:
-        areas = [enclosed_area(curve) for curve in each.curves]
-        largest = max(largest, *areas)
-        if curves := [c for c, area in zip(each.curves, areas, strict=True) if area >= min_area]:
-            kept.append(replace(each, curves=curves))
+        areas = [
+            math.inf if i in each.open else enclosed_area(c) for i, c in enumerate(each.curves)
+        ]
+        largest, large = max(largest, *areas), [area >= min_area for area in areas]
+        if curves := list(compress(each.curves, large)):
+            kept.append(replace(each, curves=curves, open=open_among(compress(each.closed, large))))
     if not kept:
         raise InputError(
             f"{path}: min_area = {min_area:g} leaves no curve; the largest encloses {largest:g}"

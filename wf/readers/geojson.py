@@ -3,18 +3,23 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.readers.cleaning import clean_curve, require_point_count
 from wf.readers.counting import json_positions
-from wf.readers.objects import Object, Reading, whole_file
+from wf.readers.objects import Object, Reading, one_curve, open_among
 from wf.readers.text import decode
 
 # How many lists lie around each ring.
 _NESTING = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 _NAMES = ("name", "label", "id")  # the properties that name a feature, best first
+
+
+class _Part(NamedTuple):
+    rings: list[list]  # outermost first; or one line
+    closed: bool
 
 
 def read(path: Path, reading: Reading) -> list[Object]:
@@ -23,8 +28,8 @@ def read(path: Path, reading: Reading) -> list[Object]:
     try:
         document = json.loads(text)
         if (points := _bare_points(document)) is not None:
-            return whole_file([clean_curve(points, "its list")])
-        return objects_of(list(_features(document)), reading)
+            return one_curve(points, "its list", reading)
+        return objects_of(list(_features(document, reading.closes)), reading)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: line {error.lineno} is not valid JSON: {error.msg}") from None
     except RecursionError:
@@ -41,18 +46,25 @@ def objects_of(features: list[dict[str, Any]], reading: Reading) -> list[Object]
         name = _name(feature, properties)
         source = f"feature {name or number}"
         try:
-            polygons = list(_polygons(feature.get("geometry")))
+            polygons = list(_polygons(feature.get("geometry"), reading))
         except InputError as error:
             faults.append(f"{source}: {error}")
             continue
         if None in polygons:
-            without_area.append(f"{source}: points or open lines")
-        if curves := list(_curves([rings for rings in polygons if rings], source, faults)):
-            named = bool(name) or len(features) > 1
-            objects.append(Object(name or str(number) * named, curves, properties, named=named))
+            without_area.append(f"{source}: points{' or open lines' * (not reading.keeps_lines)}")
+        if found := list(_curves([part for part in polygons if part], source, faults)):
+            named, curves = bool(name) or len(features) > 1, [curve for curve, _ in found]
+            opened = open_among(closed for _, closed in found)
+            name = name or str(number) * named
+            objects.append(Object(name, curves, properties, named=named, open=opened))
+    if not objects and not reading.closes:
+        raise InputError(faults[0] if faults else "there is no LineString or MultiLineString in it")
     if not objects:
         raise InputError(
-            faults[0] if faults else "there is no Polygon, MultiPolygon or closed LineString in it"
+            faults[0]
+            if faults
+            else "there is no Polygon, MultiPolygon or closed LineString in it; "
+            "open lines need closed = false"
         )
     reading.left_out(faults + without_area)
     return objects
@@ -72,19 +84,24 @@ def _bare_points(item: object) -> list | None:
     return None
 
 
-def _features(item: object) -> Iterator[dict[str, Any]]:
+def _features(item: object, closes: bool) -> Iterator[dict[str, Any]]:
     if (points := _bare_points(item)) is not None:
-        yield {"geometry": {"type": "Polygon", "coordinates": [points]}}
+        yield {
+            "geometry": {
+                "type": "Polygon" if closes else "MultiLineString",
+                "coordinates": [points],
+            }
+        }
         return
     match item:
         case list():
             for member in item:
-                yield from _features(member)
+                yield from _features(member, closes)
         case {"type": "FeatureCollection", "features": members} | {
             "type": "GeometryCollection",
             "geometries": members,
         }:
-            yield from _features(members)
+            yield from _features(members, closes)
         case {"type": "Feature"} | {"geometry": _} if isinstance(item, dict):
             yield item
         case _:
@@ -100,8 +117,8 @@ def _name(feature: dict[str, Any], properties: dict[str, Any]) -> str:
     return ""
 
 
-def _polygons(geometry: object) -> Iterator[list[list] | None]:
-    """The rings of each polygon or closed line, outermost first; None for what has no area."""
+def _polygons(geometry: object, reading: Reading) -> Iterator[_Part | None]:
+    """Each polygon and line; None for points, and for open lines if these are not wanted."""
     match geometry:
         case None:
             return
@@ -109,14 +126,15 @@ def _polygons(geometry: object) -> Iterator[list[list] | None]:
             yield None
         case list(members) | {"type": "GeometryCollection", "geometries": list(members)}:
             for member in members:
-                yield from _polygons(member)
+                yield from _polygons(member, reading)
         case {"type": str(kind), "coordinates": coordinates} if kind in _NESTING:
             nested = _positions(coordinates, _NESTING[kind], kind)
             for part in nested if kind.startswith("Multi") else [nested]:
                 if kind.endswith("Polygon"):
-                    yield [ring for ring in part if ring]
+                    yield _Part([ring for ring in part if ring], True)
                 elif part:
-                    yield [part] if part[0] == part[-1] else None
+                    wanted = reading.keeps_lines or part[0] == part[-1]
+                    yield _Part([part], reading.closes_line(part)) if wanted else None
         case str():  # from a table
             raise InputError(f"{geometry[:60]!r} cannot be read as a geometry")
         case _:
@@ -137,12 +155,13 @@ def _positions(coordinates: object, nesting: int, kind: str) -> list:
     return [_positions(member, nesting - 1, kind) for member in coordinates]
 
 
-def _curves(polygons: list[list[list]], source: str, faults: list[str]) -> Iterator[Points]:
+def _curves(parts: list[_Part], source: str, faults: list[str]) -> Iterator[tuple[Points, bool]]:
     before = 0
-    for rings in polygons:
+    for rings, closed in parts:
         for index, ring in enumerate(rings):
             try:
-                yield clean_curve(ring, f"{source}, ring {before + index + 1}")
+                label = f"{source}, {'ring' if closed else 'line'} {before + index + 1}"
+                yield clean_curve(ring, label, closed), closed
             except InputError as error:
                 faults.append(str(error))
                 if index == 0:

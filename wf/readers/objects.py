@@ -1,10 +1,15 @@
 """What a reader is asked for, and the objects that it returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from wf.geometry.arrays import Points
+from wf.readers.cleaning import clean_curve
 
 
 class Axes(NamedTuple):
@@ -26,7 +31,9 @@ class Object:
         Its name or label in the file, or else its position there, from 1. A file that is all one
         region, such as a mask, gives the file's name.
     curves : list of ndarray
-        Closed polygons of shape (n, 2), which enclose the region by the even-odd rule.
+        Polygons of shape (n, 2). The closed ones enclose the region by the even-odd rule.
+    closed : list of bool
+        False for each curve that is open. Only `closed=False` or a `closed` column gives such.
     properties : dict
         What else the file says of it, such as a GeoJSON feature's properties.
     axes : Axes
@@ -38,6 +45,11 @@ class Object:
     properties: dict[str, Any] = field(default_factory=dict)
     axes: Axes = field(default_factory=Axes)
     named: bool = True  # False if it stands for the whole file
+    open: frozenset[int] = frozenset()  # the indices of the open curves
+
+    @property
+    def closed(self) -> list[bool]:
+        return [index not in self.open for index in range(len(self.curves))]
 
     def to_file(self, points: Points) -> Points:
         """Points in the file's own coordinates, in which y counts down an image or a drawing."""
@@ -45,12 +57,20 @@ class Object:
 
     @property
     def __geo_interface__(self) -> Mapping[str, Any]:
-        """The region as a valid GeoJSON Polygon or MultiPolygon, in the curves' coordinates."""
+        """The region as a valid GeoJSON Polygon or MultiPolygon, in the curves' coordinates.
+
+        Open curves are a LineString or a MultiLineString; beside a region, in a collection.
+        """
         import shapely
 
         from wf.geometry.region import filled
 
-        return shapely.orient_polygons(filled(self.curves)).__geo_interface__
+        parts = []
+        if rings := list(compress(self.curves, self.closed)):
+            parts.append(shapely.orient_polygons(filled(rings)))
+        if lines := [shapely.linestrings(self.curves[index]) for index in sorted(self.open)]:
+            parts.append(shapely.multilinestrings(lines) if len(lines) > 1 else lines[0])
+        return (shapely.GeometryCollection(parts) if len(parts) > 1 else parts[0]).__geo_interface__
 
     def __repr__(self) -> str:
         return f"<Object {self.name!r}: {counted(len(self.curves), 'curve')}>"
@@ -67,6 +87,21 @@ class Reading:
     min_area: float = 0.0
     legacy: bool = False
     warnings: list[str] = field(default_factory=list)
+    closed: bool | None = None
+    lines: bool = False  # keep what the file itself gives as an open line, whatever `closed` is
+
+    @property
+    def closes(self) -> bool:
+        """Whether a curve is closed, where the file does not say."""
+        return self.closed is not False
+
+    @property
+    def keeps_lines(self) -> bool:
+        return self.lines or not self.closes
+
+    def closes_line(self, points: Sequence[Any] | Points) -> bool:
+        """Whether to read as closed what the file calls a line."""
+        return self.closes and (not self.lines or np.array_equal(points[0], points[-1]))
 
     @property
     def even_odd(self) -> bool:
@@ -81,9 +116,20 @@ class Reading:
             self.warn(f"left out: {listed(causes, '; ')}")
 
 
-def whole_file(curves: list[Points], axes: Axes | None = None) -> list[Object]:
+def whole_file(
+    curves: list[Points], axes: Axes | None = None, closed: Iterable[bool] = ()
+) -> list[Object]:
     """The one object of a file that names none."""
-    return [Object("", curves, {}, axes or Axes(), named=False)]
+    return [Object("", curves, {}, axes or Axes(), named=False, open=open_among(closed))]
+
+
+def one_curve(points: ArrayLike, source: str, reading: Reading) -> list[Object]:
+    """The object of a file that is a bare list of points."""
+    return whole_file([clean_curve(points, source, reading.closes)], closed=[reading.closes])
+
+
+def open_among(closed: Iterable[bool]) -> frozenset[int]:
+    return frozenset(index for index, flag in enumerate(closed) if not flag)
 
 
 def counted(count: int, noun: str) -> str:

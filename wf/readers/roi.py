@@ -13,10 +13,11 @@ from wf.geometry.arrays import Points
 from wf.limits import MAX_ROIS, MAX_UNPACKED_BYTES
 from wf.readers.cleaning import clean_curve, require_point_count
 from wf.readers.libraries import damage_reported
-from wf.readers.objects import Axes, Object, Reading, counted, listed
+from wf.readers.objects import Axes, Object, Reading, counted, listed, open_among
 from wf.readers.text import name_as_text
 
 _POLYGONS = (ROI_TYPE.POLYGON, ROI_TYPE.FREEHAND, ROI_TYPE.TRACED)
+_LINES = (ROI_TYPE.LINE, ROI_TYPE.POLYLINE, ROI_TYPE.FREELINE, ROI_TYPE.ANGLE)
 _SEGMENTS = {0: ("M", 2), 1: ("L", 2), 2: ("Q", 4), 3: ("C", 6), 4: ("Z", 0)}  # Java's PathIterator
 _POSITIONS = ("position", "c_position", "z_position", "t_position")
 _CHORD_ERROR = 0.002  # in pixels: far below what an ROI resolves, yet thousands of ovals fit
@@ -30,7 +31,8 @@ def read(path: Path, reading: Reading) -> list[Object]:
             with damage_reported("roifile", f"the ROI {stem}"):
                 roi = ImagejRoi.frombytes(data)
                 name, properties = roi.name or stem, _properties(roi)
-                rings = _rings(roi)
+                closed = not reading.keeps_lines or roi.roitype not in _LINES
+                rings = _rings(roi) if closed else [np.asarray(roi.coordinates())]
             count += sum(map(len, rings))
             require_point_count(count, "its ROIs")
             if not rings:
@@ -38,11 +40,12 @@ def read(path: Path, reading: Reading) -> list[Object]:
             curves = []
             for ring in rings:
                 try:
-                    curves.append(clean_curve(ring, name))
+                    curves.append(clean_curve(ring, name, closed))
                 except InputError as error:
                     faults.append(str(error))
             if curves:
-                objects.append(Object(name, curves, properties, Axes(pixels=True)))
+                opened = open_among([closed])
+                objects.append(Object(name, curves, properties, Axes(pixels=True), open=opened))
                 splines += [name] * bool(roi.options & ROI_OPTIONS.SPLINE_FIT)
         if not objects:
             raise InputError(faults[0] if faults else "it holds no .roi file; unpack it first")

@@ -30,8 +30,9 @@ def read(path: Path, reading: Reading) -> list[Object]:
     if not objects:
         unread = f" (left out: {scene.left_out[0]})" if scene.left_out else ""
         raise InputError(
-            f"{path}: it shows no closed path or shape{unread}; turn text and strokes "
-            "into paths (Inkscape: Path > Object to Path), and give a bitmap as its own file"
+            f"{path}: it shows no {'closed ' * (not reading.keeps_lines)}path or shape{unread}; "
+            "turn text and strokes into paths (Inkscape: Path > Object to Path), and give a "
+            f"bitmap as its own file{'; open strokes need closed = false' * reading.closes}"
         )
     reading.left_out(scene.left_out)
     return objects
@@ -40,7 +41,7 @@ def read(path: Path, reading: Reading) -> list[Object]:
 def _objects(scene: Scene, reading: Reading) -> list[Object]:
     matrix = scene.page.matrix
     axes = Axes(1 / matrix.d, -matrix.f / matrix.d, page=scene.page.view_box)
-    if reading.even_odd and not reading.select:
+    if reading.even_odd and not reading.select and not reading.keeps_lines:
         curves = all_loops(scene)
         return whole_file(curves, axes) if curves else []
     return painted_objects(scene, reading, axes)

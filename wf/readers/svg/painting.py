@@ -1,10 +1,13 @@
 """A drawing's objects: what its shapes paint, united where they overlap or abut.
 
 Paint in the page's own colour erases. Strokes have no width here: closed ones that lie apart from
-all that is filled are outlines, and one inside another is a hole.
+all that is filled are outlines, and one inside another is a hole. Open strokes, where they are
+wanted, are objects of their own.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +17,7 @@ from wf.geometry import region
 from wf.geometry.arrays import Points
 from wf.geometry.orientation import enclosing, signed_area
 from wf.readers.cleaning import is_straight, without_repeats
-from wf.readers.objects import Axes, Object, Reading
+from wf.readers.objects import Axes, Object, Reading, open_among
 from wf.readers.svg import strokes
 from wf.readers.svg.document import describe
 from wf.readers.svg.regions import Regions, areal, filled, is_backdrop, loops_of, uncovered
@@ -40,6 +43,7 @@ class _Part(NamedTuple):
 class _Group(NamedTuple):
     parts: list[_Part]
     curves: list[Points]
+    closed: bool = True
 
     @property
     def name(self) -> str:
@@ -50,8 +54,8 @@ class _Group(NamedTuple):
 
 
 def painted_objects(scene: Scene, reading: Reading, axes: Axes) -> list[Object]:
-    picture = _Picture(scene)
-    groups = picture.groups(picture.fills, picture.outlines, scene.left_out)
+    picture = _Picture(scene, reading)
+    groups = picture.groups(picture.fills, picture.outlines, picture.lines, scene.left_out)
     if reading.select:
         return _selected(picture, groups, reading.select, axes)
     named = len(groups) > 1 or any(p.shape.element.get("id") for g in groups for p in g.parts)
@@ -64,15 +68,16 @@ def _selected(
     """A name may also be the id of one shape among united ones, or of a layer."""
     objects = [_object(group, group.name, axes) for group in groups]
     for name in set(names).difference(each.name for each in objects).intersection(picture.ids):
-        fills, outlines = (
+        fills, outlines, lines = (
             [part for part in parts if name in part.shape.groups]
-            for parts in (picture.fills, picture.outlines)
+            for parts in (picture.fills, picture.outlines, picture.lines)
         )
-        if chosen := picture.groups(fills, outlines, []):
+        if chosen := picture.groups(fills, outlines, lines, []):
             whole = _Group(
                 [p for g in chosen for p in g.parts], [c for g in chosen for c in g.curves]
             )
-            objects.append(_object(whole, name, axes))
+            opened = open_among(g.closed for g in chosen for _ in g.curves)
+            objects.append(replace(_object(whole, name, axes), open=opened))
     return sorted(objects, key=lambda each: each.properties["order"])
 
 
@@ -83,11 +88,12 @@ def _object(group: _Group, name: str, axes: Axes) -> Object:
         "shapes": list(dict.fromkeys(part.name for part in group.parts)),
         **{paint: first.shape.style[paint] for paint in ("fill", "stroke")},
     }
-    return Object(name, group.curves, properties, axes, named=bool(name))
+    opened = open_among(group.closed for _ in group.curves)
+    return Object(name, group.curves, properties, axes, named=bool(name), open=opened)
 
 
 class _Picture:
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, reading: Reading) -> None:
         self._scene, self._regions = scene, Regions(scene.left_out)
         shapes = [
             s for s in scene.shapes if _shows(s.fill) or (_shows(s.stroke) and s.stroke_width)
@@ -106,10 +112,15 @@ class _Picture:
         self._shapes = shapes
         self.ids = {name for shape in shapes for name in shape.groups}
         self._page = scene.page_windows
-        self.outlines = self._outlines()
+        self.lines: list[_Part] = []
+        if not reading.closes:
+            self._take_lines()
+        self.outlines = self._outlines(reading.keeps_lines)
         self.fills, self._erasers = self._fills()
 
-    def groups(self, fills: list[_Part], outlines: list[_Part], unused: list[str]) -> list[_Group]:
+    def groups(
+        self, fills: list[_Part], outlines: list[_Part], lines: list[_Part], unused: list[str]
+    ) -> list[_Group]:
         groups = list(self._united(fills))
         tree = shapely.STRtree([part.area for part in fills])
         free = []
@@ -119,11 +130,36 @@ class _Picture:
             elif not _on_boundaries(outline.loops[0], tree):
                 unused.append(f"{describe(outline.shape.element)}, a line on or round a fill")
         groups += self._nested(free)
+        for _, same in groupby(lines, lambda line: line.order):
+            own = list(same)
+            groups.append(_Group(own, [line.loops[0] for line in own], closed=False))
         return sorted((g for g in groups if g.curves), key=lambda group: group.parts[0].order)
 
     def _part(self, order: int, area: shapely.Geometry, loops: list[Points]) -> _Part:
         shape = self._shapes[order]
         return _Part(order + 1, shape.element.get("id") or str(order + 1), shape, area, loops)
+
+    def _has_ink(self, shape: Shape) -> bool:
+        return bool(shape.fill and _shows(shape.fill) and not self._is_page_colour(shape.fill))
+
+    def _take_lines(self) -> None:
+        """Take out each subpath that has no Z, unless it is a filled one that closes anyway."""
+        for order, shape in enumerate(self._shapes):
+            kept = []
+            for path in shape.paths:
+                if path.closed or (self._has_ink(shape) and strokes.is_closed(path)):
+                    kept.append(path)
+                else:
+                    self._add_line(path.points, order)
+            self._shapes[order] = shape._replace(paths=kept)
+
+    def _add_line(self, points: Points, order: int) -> None:
+        shape = self._shapes[order]
+        if len(points := without_repeats(points, closed=False)) < 2:
+            return
+        if not all(self._regions.shows(w, points) for w in (*shape.windows, *self._page)):
+            self._scene.left_out.append(f"the clipping of {describe(shape.element)}, a line")
+        self.lines.append(self._part(order, shapely.Polygon(), [points]))
 
     def _visible(self, area: shapely.Geometry, shape: Shape) -> shapely.Geometry:
         clipped = self._regions.cut(area, shape.windows)
@@ -151,7 +187,7 @@ class _Picture:
                     )
                 if not area.is_empty:
                     layers.append((self._part(order, area, loops_of(shape)), paints))
-        if not self.outlines and not any(paints for _, paints in layers):
+        if not self.outlines and not self.lines and not any(paints for _, paints in layers):
             return [part for part, _ in layers], []  # white, for a dark page
         layers = [
             (p, paints) for p, paints in layers if paints or _opacity(p.shape.fill) >= _OPAQUE
@@ -169,7 +205,7 @@ class _Picture:
         kept = zip(layers, remains, strict=True)
         return [part._replace(area=area) for (part, _), area in kept if not area.is_empty], erasers
 
-    def _outlines(self) -> list[_Part]:
+    def _outlines(self, keeps_lines: bool) -> list[_Part]:
         """A part for each closed stroke around no paint of its own, and each that pieces make."""
         loops: list[tuple[Points, int]] = []
         pieces: list[tuple[Points, int]] = []
@@ -178,12 +214,11 @@ class _Picture:
             if not (shape.stroke and _shows(shape.stroke) and shape.stroke_width):
                 continue
             widest = max(widest, shape.stroke_width)
-            has_ink = shape.fill and _shows(shape.fill) and not self._is_page_colour(shape.fill)
             for path in shape.paths:
                 points = without_repeats(path.points)
                 if is_straight(points):
                     pieces += [(path.points, order)] * (len(points) > 1)
-                elif has_ink:
+                elif self._has_ink(shape):
                     continue
                 elif strokes.is_closed(path):
                     loops.append((points, order))
@@ -191,12 +226,15 @@ class _Picture:
                     pieces.append((path.points, order))
         made, unused = strokes.joined([points for points, _ in pieces])
         loops += [(points, pieces[piece][1]) for points, piece in made]
-        self._scene.left_out += [
-            f"an open stroke, {describe(self._shapes[pieces[piece][1]].element)}"
-            for piece in unused
-        ]
+        for points, order in (pieces[piece] for piece in unused):
+            if keeps_lines:
+                self._add_line(points, order)
+            else:
+                element = describe(self._shapes[order].element)
+                self._scene.left_out.append(f"an open stroke, {element}")
         everything = [path.points for shape in self._shapes for path in shape.paths]
-        if widest and widest > _WIDE * np.ptp(np.concatenate(everything), axis=0).max():
+        everything += [line.loops[0] for line in self.lines]
+        if everything and widest > _WIDE * np.ptp(np.concatenate(everything), axis=0).max():
             self._scene.left_out.append(
                 "the width of its strokes (to keep it, in Inkscape: Path > Stroke to Path)"
             )

@@ -28,7 +28,7 @@ def read(path: Path, reading: Reading) -> list[Object]:
             return _point_a_row(text, reading)
         if wkt.is_wkt(text):
             return wkt.read(text, reading)
-        if objects := airfoil.read(text):
+        if reading.closes and (objects := airfoil.read(text)):
             return objects
         try:
             return _point_a_row(text, reading)

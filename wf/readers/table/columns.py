@@ -30,7 +30,7 @@ def read_columns(rows: Rows, layout: Layout, reading: Reading) -> Columns:
     rows, part = _without_nan_rows(rows, layout)
     cells, names = rows.cells, _aligned_names(rows, layout)
     labels = curve_columns(names)
-    axes = named_axes(names) or _unnamed_axes(rows, names, labels)
+    axes = named_axes(names) or _unnamed_axes(rows, names, labels, reading.closes)
     labelled, others = other_columns(cells, names, axes, labels)
     for column in (*others.values(), *labelled.values()):
         _refuse_summary(column, rows)
@@ -90,7 +90,7 @@ def _aligned_names(rows: Rows, layout: Layout) -> list[str]:
     return names
 
 
-def _unnamed_axes(rows: Rows, names: list[str], labels: list[int]) -> list[int]:
+def _unnamed_axes(rows: Rows, names: list[str], labels: list[int], closes: bool) -> list[int]:
     """The two columns that are left without text, constants and a count of the rows."""
     cells = rows.cells
     numeric = [
@@ -108,7 +108,7 @@ def _unnamed_axes(rows: Rows, names: list[str], labels: list[int]) -> list[int]:
             del numeric[0]
         elif _groups_rings(cells[:, third], cells[:, [first, second]]):
             del numeric[2]
-    if len(cells) < 3:
+    if len(cells) < 3 and closes:
         raise InputError("a closed curve needs at least three distinct points, each on its own row")
     if len(numeric) != 2:
         if names:

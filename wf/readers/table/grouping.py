@@ -13,7 +13,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.limits import MAX_COORDINATE
 from wf.readers.cleaning import clean_curve
-from wf.readers.objects import Object, Reading, whole_file
+from wf.readers.objects import Object, Reading, open_among, whole_file
 from wf.readers.table.columns import Columns
 from wf.readers.table.names import may_name_curves, names_objects, naming_column
 from wf.readers.table.segments import Segment
@@ -23,6 +23,8 @@ Indices: TypeAlias = NDArray[np.int64]
 _CLOSED = 1e-9  # of the table's size
 _SHAPE_TYPE = "shape-type"  # napari's column
 _ELLIPSE_POINTS = 1024
+_FLAGS = {"0": False, "false": False, "1": True, "true": True}
+_JUMP = 3  # median edges: a point that is lost from an open curve leaves a gap of two
 
 
 def objects_of(columns: Columns, segments: list[Segment], reading: Reading) -> list[Object]:
@@ -30,12 +32,13 @@ def objects_of(columns: Columns, segments: list[Segment], reading: Reading) -> l
     if not (np.abs(points) <= MAX_COORDINATE).all():
         line = lines[np.argmax(np.abs(points).max(axis=1))]
         raise InputError(f"line {line}: coordinates must be at most {MAX_COORDINATE:g} in size")
-    ids = {} if reading.legacy else _id_columns(columns)
+    columns, closed = _take_closed(columns, reading)
+    ids = {} if reading.legacy else _id_columns(columns, bool(closed.all()))
     keys = columns.labels | ids
     segment_of = np.searchsorted([segment.line for segment in segments], lines)
-    curves = _curves(columns, [*keys.values(), *([segment_of] if segments else [])])
+    curves = _curves(columns, [*keys.values(), *([segment_of] if segments else [])], closed)
     if len(curves) == 1:
-        _refuse_unused_groups(columns)
+        _refuse_unused_groups(columns, closed[0])
     firsts = np.array([curve[0] for curve in curves])
     owners: Sequence[tuple[Any, str]]
     if naming := [name for name in keys if _names_object(name, name in ids)]:
@@ -44,11 +47,29 @@ def objects_of(columns: Columns, segments: list[Segment], reading: Reading) -> l
     elif len(segments) > 1:
         owners = _segment_owners(segments, segment_of[firsts])
     else:
-        return whole_file([_cleaned(columns, curve, len(curves)) for curve in curves])
-    return _objects(columns, curves, owners, reading)
+        cleaned = [_cleaned(columns, rows, len(curves), closed[rows[0]]) for rows in curves]
+        return whole_file(cleaned, closed=closed[firsts])
+    return _objects(columns, curves, owners, closed, reading)
 
 
-def _id_columns(columns: Columns) -> dict[str, NDArray]:
+def _take_closed(columns: Columns, reading: Reading) -> tuple[Columns, NDArray[np.bool_]]:
+    """Whether each row's curve is closed; and the columns, less a `closed` one that says so."""
+    closed = np.full(len(columns.points), reading.closes)
+    if _SHAPE_TYPE in columns.others and reading.keeps_lines:
+        closed = ~np.isin(columns.others[_SHAPE_TYPE], ("line", "path"))
+    for name, column in () if reading.legacy else columns.others.items():
+        if name.lower() == "closed":
+            cells, index = np.unique(column, return_inverse=True)
+            flags = [_FLAGS.get(_text(cell).lower()) for cell in cells.tolist()]
+            if None not in flags:
+                others = {n: other for n, other in columns.others.items() if n != name}
+                return columns._replace(others=others), np.array(flags)[index] | bool(
+                    reading.closed
+                )
+    return columns, closed
+
+
+def _id_columns(columns: Columns, all_closed: bool) -> dict[str, NDArray]:
     """The other columns that part the rows into curves, whatever they are called."""
     ids, points = {}, columns.points
     breaks = _starts(*columns.labels.values()) if columns.labels else np.zeros(1, dtype=np.int64)
@@ -59,6 +80,10 @@ def _id_columns(columns: Columns) -> dict[str, NDArray]:
             name == "index" and _SHAPE_TYPE in columns.others
         ):
             ids[name] = column
+        elif not all_closed:  # ends that meet are no sign of an open curve, so the name must tell
+            named = names_objects(name) or may_name_curves(name)
+            if named and _could_be_curves(points, starts, 2) and not np.isin(starts, breaks).all():
+                ids[name] = column
         elif not may_name_curves(name) and np.isin(starts, gaps).all():
             continue  # blank lines part these, into the curves of one region
         elif _is_grouped(column) and not np.isin(starts, breaks).all():
@@ -80,13 +105,17 @@ def _is_grouped(column: NDArray) -> bool:
     return 3 * len(_starts(column)) <= len(column)
 
 
-def _curves(columns: Columns, keys: list[NDArray]) -> list[Indices]:
+def _curves(columns: Columns, keys: list[NDArray], closed: NDArray[np.bool_]) -> list[Indices]:
     points, lines = columns.points, columns.lines
     groups = _by_label(keys) if keys else [np.arange(len(points))]
     curves = []
     for rows in groups:
         parted = np.flatnonzero(np.diff(columns.part[rows] if columns.part.size else [])) + 1
-        if len(parted):
+        if not closed[rows[0]]:
+            if not len(parted) and not columns.labels:
+                parted = np.flatnonzero(np.diff(lines[rows]) > np.diff(rows)) + 1
+            starts = _open_starts(points[rows], lines[rows], np.append(0, parted))
+        elif len(parted):
             starts = _starts_after_nan(points[rows], lines[rows], np.append(0, parted))
         elif columns.labels or np.ptp(lines[rows]) < len(rows):
             starts = np.zeros(1, dtype=np.int64)
@@ -94,24 +123,40 @@ def _curves(columns: Columns, keys: list[NDArray]) -> list[Indices]:
             starts = _block_starts(points[rows], lines[rows])
         curves += np.split(rows, starts[1:])
     for curve in curves:
-        _refuse_joined_rings(points[curve], lines[curve])
+        if len(changes := _starts(closed[curve])) > 1:
+            raise InputError(
+                f"line {lines[curve[changes[1]]]}: `closed` changes within a curve; "
+                "give each curve its own number in a `curve` column"
+            )
+        if closed[curve[0]]:
+            _refuse_joined_rings(points[curve], lines[curve])
     return curves
 
 
 def _objects(
-    columns: Columns, curves: list[Indices], owners: Sequence[tuple[Any, str]], reading: Reading
+    columns: Columns,
+    curves: list[Indices],
+    owners: Sequence[tuple[Any, str]],
+    closed: NDArray[np.bool_],
+    reading: Reading,
 ) -> list[Object]:
     """`owners` has a key and a name for each curve. A speck among objects is only warned of."""
     found: dict[Any, list[tuple[Indices, Points]]] = {}
     faults = []
     for rows, owner in zip(curves, owners, strict=True):
         try:
-            curve = _cleaned(columns, rows, len(curves), columns.others.get(_SHAPE_TYPE))
+            types = columns.others.get(_SHAPE_TYPE)
+            curve = _cleaned(columns, rows, len(curves), closed[rows[0]], types)
             found.setdefault(owner, []).append((rows, curve))
         except InputError as error:
             faults.append(str(error))
     objects = [
-        Object(name, [curve for _, curve in parts], _properties(columns, [r for r, _ in parts]))
+        Object(
+            name,
+            [curve for _, curve in parts],
+            _properties(columns, [r for r, _ in parts]),
+            open=open_among(closed[rows[0]] for rows, _ in parts),
+        )
         for (_, name), parts in found.items()
     ]
     if not objects:
@@ -120,16 +165,18 @@ def _objects(
     return objects
 
 
-def _cleaned(columns: Columns, rows: Indices, count: int, types: NDArray | None = None) -> Points:
+def _cleaned(
+    columns: Columns, rows: Indices, count: int, closed: bool, types: NDArray | None = None
+) -> Points:
     points, source = columns.points[rows], f"the curve from line {columns.lines[rows[0]]}"
     kind = "" if types is None else str(types[rows[0]])
-    if kind in ("line", "path") and (points[0] != points[-1]).any():
+    if closed and kind in ("line", "path") and (points[0] != points[-1]).any():
         raise InputError(f"{source} is an open {kind}")
     if kind == "ellipse" and len(points) == 4:  # the corners of its box
         angle = 2 * np.pi * np.arange(_ELLIPSE_POINTS) / _ELLIPSE_POINTS
         semi_axes = (points[[1, 3]] - points[0]) / 2
         points = points.mean(axis=0) + np.column_stack([np.cos(angle), np.sin(angle)]) @ semi_axes
-    return clean_curve(points, source if count > 1 else "its curve")
+    return clean_curve(points, source if count > 1 else "its curve", closed)
 
 
 def _properties(columns: Columns, curves: list[Indices]) -> dict[str, Any]:
@@ -195,14 +242,35 @@ def _starts_after_nan(points: Points, lines: Indices, starts: Indices) -> Indice
     return starts
 
 
+def _open_starts(points: Points, lines: Indices, starts: Indices) -> Indices:
+    """Blank lines or rows of NaN part open curves, if the points jump there."""
+    if len(starts) in (1, len(points)):  # or the table is double spaced
+        return starts[:1]
+    if not _jump(points, starts):
+        raise InputError(
+            f"the gap before line {lines[starts[1]]} may or may not start another open curve; "
+            "add a `curve` column, or delete the gaps within a curve"
+        )
+    return starts
+
+
+def _jump(points: Points, starts: Indices) -> bool:
+    """Whether the blocks are segments, or each starts far from the last one's end or on it."""
+    if not _could_be_curves(points, starts, 2):
+        return False
+    edges = _distances(points[:-1], points[1:])
+    gaps, usual = edges[starts[1:] - 1], np.median(np.delete(edges, starts[1:] - 1))
+    return 2 * len(starts) == len(points) or bool(((gaps > _JUMP * usual) | (gaps == 0)).all())
+
+
 def _closed(points: Points, starts: Indices) -> NDArray[np.bool_]:
     sizes = np.diff(starts, append=len(points))
     gaps = _distances(points[starts], points[starts + sizes - 1])
     return (sizes > 3) & (gaps <= _CLOSED * np.ptp(points, axis=0).max())
 
 
-def _could_be_curves(points: Points, starts: Indices) -> bool:
-    return len(starts) > 1 and bool(np.diff(starts, append=len(points)).min() >= 3)
+def _could_be_curves(points: Points, starts: Indices, least: int = 3) -> bool:
+    return len(starts) > 1 and bool(np.diff(starts, append=len(points)).min() >= least)
 
 
 def _look_separate(points: Points, starts: Indices, allowance: float = 1) -> bool:
@@ -214,11 +282,11 @@ def _look_separate(points: Points, starts: Indices, allowance: float = 1) -> boo
     return bool(closing < allowance * _distances(points[ends], points[np.roll(starts, -1)]).sum())
 
 
-def _refuse_unused_groups(columns: Columns) -> None:
+def _refuse_unused_groups(columns: Columns, closed: bool) -> None:
     for name, column in columns.others.items():
         starts = _starts(column)
         suspect = _could_be_curves if may_name_curves(name) else _look_separate
-        if suspect(columns.points, starts):
+        if suspect(columns.points, starts) if closed else _jump(columns.points, starts):
             raise InputError(
                 f"column {name!r} seems to start another curve at line {columns.lines[starts[1]]}; "
                 "name that column `object` if it does, and delete it if not"

@@ -8,7 +8,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.limits import MAX_COORDINATE
 from wf.readers.cleaning import clean_curve
-from wf.readers.objects import Object, Reading, whole_file
+from wf.readers.objects import Object, Reading, one_curve, open_among
 from wf.readers.table.layout import COMMENT
 from wf.readers.table.names import candidates, named_axes, names_both_axes
 
@@ -40,13 +40,13 @@ def read(text: str, file_name: str, reading: Reading) -> list[Object] | None:
     if any(heads):
         if pair is None or not (axes := named_axes([head for head in heads if head])):
             return None
-        return whole_file([clean_curve(pair[:, axes], "its rows")])
+        return one_curve(pair[:, axes], "its rows", reading)
     even = bool(filled) and not any(len(row) % 2 for row in filled)
     outlines = [row.reshape(-1, 2) for row in filled] if even else []
     so_named = "outlines" in file_name and any(len(outline) > 3 for outline in outlines)
     certain = so_named or (even and all(map(_is_pixel_chain, outlines)))
     if pair is not None and not certain and _is_x_and_y(pair, outlines):
-        return whole_file([clean_curve(pair, "its rows")])
+        return one_curve(pair, "its rows", reading)
     if certain or (even and _are_outlines(outlines)):
         return _objects(rows, reading)
     return None
@@ -107,8 +107,8 @@ def _objects(rows: list[Floats], reading: Reading) -> list[Object]:
     for number, row in enumerate(rows, 1):
         try:
             if len(row):
-                curve = clean_curve(row.reshape(-1, 2), f"row {number}")
-                objects.append(Object(str(number), [curve]))
+                curve = clean_curve(row.reshape(-1, 2), f"row {number}", reading.closes)
+                objects.append(Object(str(number), [curve], open=open_among([reading.closes])))
         except InputError as error:
             faults.append(str(error))
     if not objects:
