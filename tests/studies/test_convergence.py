@@ -170,3 +170,34 @@ def test_norms_and_orders():
     rows = with_orders([Row(n, 1 / n, n**-2.0, n**-3.0) for n in (10, 30, 50)], Error(0, 1e-5))
     assert rows[1][4:] == pytest.approx((2, 3))
     assert rows[2][4:] == (pytest.approx(2), None)
+
+
+def test_the_high_order_scheme_is_refined_by_its_tolerance():
+    ellipse = case("ellipse", 0.1, lagrangian={"scheme": "high-order"})
+    study = study_case(ellipse, "lagrangian", [16, 24, 32])
+    assert [row.h for row in study.rows] == pytest.approx([1 / 16, 1 / 24, 1 / 32])
+    assert study.fitted_order("linf") > 6
+    assert study.rows[-1].linf < 4 * (5 / 32) ** 8  # the tolerance, times the size
+    assert not study.notes
+    with pytest.raises(InputError, match="levels run from 16"):
+        study_case(ellipse, "lagrangian", [10, 20])
+
+
+def test_an_open_curve_converges_at_second_order():
+    strip = case("arc", 0.002, curve={"ends": ["clamped", "pinned"]}, flow={"preserve": "length"})
+    study = study_case(strip, "lagrangian", [50, 100])
+    assert orders(study) == pytest.approx(2, abs=0.25)
+    assert study.rows[-1].linf < 2e-4
+    with pytest.raises(InputError, match="use --reference self"):
+        study_case(strip, "lagrangian", reference="spectral")
+
+
+@pytest.mark.parametrize("tables", [{"flow": {"pressure": 1}}, {"wall": {"shape": "square"}}])
+def test_a_pressed_circle_has_no_exact_solution_here(tables):
+    assert not exact_solution(load_case(case("circle", 1, **tables)), "lagrangian")
+
+
+def test_the_distance_to_an_open_spline_stops_at_its_ends():
+    upper_half = ring(1)[:101]
+    probes = np.array([[0, 1.3], [0, 0], [1, -0.5], [-1, -2], [np.cos(0.01), np.sin(0.01)]])
+    assert to_splines([upper_half], [False])(probes) == pytest.approx([0.3, 1, 0.5, 2, 0], abs=1e-9)

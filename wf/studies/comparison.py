@@ -9,7 +9,7 @@ import numpy as np
 from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.distance import separation
-from wf.readers import read_curves
+from wf.readers import Reading, read_objects
 from wf.solvers.schemes import SCHEMES
 from wf.store import load
 
@@ -21,6 +21,7 @@ class Side(NamedTuple):
 
     name: str
     curves: Sequence[list[Points]]
+    closed: Sequence[list[bool]]
     times: Floats | None = None
     method: str | None = None
     status: str = "complete"
@@ -47,7 +48,10 @@ def compare(
     first: Path, second: Path | None, method: str | None = None, time: float | None = None
 ) -> list[Comparison]:
     """A run's two methods; two runs, method by method; or a run's last frame and a curve file."""
-    ones = _sides(first, method)
+    # Beside a run of open curves alone, a file is read as with closed = false.
+    runs = [path for path in (first, second) if path and path.is_dir()]
+    closed = False if len(runs) == 1 and not any(_sides(runs[0], method)[0].closed[0]) else None
+    ones = _sides(first, method, closed)
     if second is None:
         if len(ones) < 2:
             raise InputError(
@@ -55,27 +59,33 @@ def compare(
                 'file, or run the case with method = "both"'
             )
         return [_compare(ones[0], ones[1], time)]
-    others = _sides(second, method)
+    others = _sides(second, method, closed)
     pairs = [(one, other) for one in ones for other in others]
     alike = [(one, other) for one, other in pairs if one.method == other.method]
     return [_compare(one, other, time) for one, other in alike or pairs]
 
 
-def _sides(path: Path, method: str | None) -> list[Side]:
+def _sides(path: Path, method: str | None, closed: bool | None = None) -> list[Side]:
     if not path.exists():
         raise InputError(f"{path}: no such run folder or curve file")
     if not path.is_dir():
-        return [Side(str(path), [read_curves(path)])]
+        return [_file_side(path, closed)]
     if path.name in SCHEMES and (path / "frames.csv").exists():
         path, method = path.parent, path.name
     result = load(path)
     if method and method not in result.methods:
         raise InputError(f"{path} has no {method} method, only {' and '.join(result.methods)}")
     return [
-        Side(str(path / name), evolution.curves, evolution.times, name, result.status)
-        for name, evolution in result.methods.items()
+        Side(str(path / name), each.curves, each.closed, each.times, name, result.status)
+        for name, each in result.methods.items()
         if method in (None, name)
     ]
+
+
+def _file_side(path: Path, closed: bool | None) -> Side:
+    objects = read_objects(path, Reading(closed=closed))
+    curves = [curve for each in objects for curve in each.curves]
+    return Side(str(path), [curves], [[flag for each in objects for flag in each.closed]])
 
 
 def _compare(one: Side, other: Side, time: float | None) -> Comparison:
@@ -102,7 +112,12 @@ def _compare(one: Side, other: Side, time: float | None) -> Comparison:
         ]
     else:
         times = [float(runs[0][1][-1]) if runs else None]
-    rows = [Gap(t, *separation(_curves(one, t), _curves(other, t))) for t in times]
+    rows = []
+    for t in times:
+        i, j = _frame_at(one, t), _frame_at(other, t)
+        rows.append(
+            Gap(t, *separation(one.curves[i], other.curves[j], one.closed[i], other.closed[j]))
+        )
     return Comparison(one.name, other.name, rows, notes)
 
 
@@ -115,13 +130,13 @@ def _common_times(first: Floats, second: Floats) -> list[float]:
     return [time for time in first.tolist() if _frame(second, time) is not None]
 
 
-def _curves(side: Side, time: float | None) -> list[Points]:
+def _frame_at(side: Side, time: float | None) -> int:
     if side.times is None or time is None:
-        return side.curves[-1]
+        return -1
     if (frame := _frame(side.times, time)) is None:
         nearest = float(side.times[np.abs(side.times - time).argmin()])
         raise InputError(
             f"{side.name} has no frame at t = {time:g}; the nearest is at {nearest:.12g}, "
             "and time.at saves any other"
         )
-    return side.curves[frame]
+    return frame

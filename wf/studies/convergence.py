@@ -10,7 +10,7 @@ from wf.geometry.arrays import Floats
 from wf.studies import references
 from wf.studies.exact import Exact, exact_solution
 from wf.studies.levels import Level, caveats, common_span, floor_of
-from wf.studies.refinement import RESOLUTION, Refinement, Trial, attempt, case_refinement
+from wf.studies.refinement import Refinement, Trial, attempt, case_refinement
 from wf.studies.study import Study, with_orders
 
 Announce = Callable[[str], None]
@@ -33,8 +33,8 @@ def study_case(
     if reference == "exact" and not solution:
         raise InputError(
             "no exact solution is known for this case: there is one for circles, and for a "
-            "Lagrangian lemniscate under plain Willmore flow or curve diffusion; "
-            "use --reference self or --reference spectral"
+            "Lagrangian lemniscate under plain Willmore flow or curve diffusion, without pressure "
+            "or anything that blocks; use --reference self or --reference spectral"
         )
     end, notes = case.time.end, []
     if solution and end > _LIFE_STUDIED * solution.lifetime:
@@ -57,9 +57,8 @@ def run_levels(
     )  # past a limit, refuse at once
 
     def run(case: Case, times: Floats) -> Trial:
-        method, unit = case.method, RESOLUTION[case.method]
-        name = f"{case.scheme(method)} with {case.settings(method)[unit]} {unit}"
-        announce(f"{method}, {name}")
+        name = refinement.name(case)
+        announce(f"{case.method}, {name}")
         try:
             # Only a level set's own finer runs follow it through a change of topology.
             return attempt(case, times, until_contact=kind != "self")
@@ -95,7 +94,7 @@ def run_levels(
         scheme=case.scheme(refinement.method),
         settings=refinement.rule,
         reference=reference.description,
-        norms=_norms_in_words(refinement.method, levels),
+        norms=_norms_in_words(refinement, levels),
         rows=with_orders(rows, floor),
         floor=floor,
         notes=[*notes, *caveats(refinement, levels, rows, floor, run)],
@@ -103,10 +102,11 @@ def run_levels(
     )
 
 
-def _norms_in_words(method: str, levels: Sequence[Level]) -> str:
+def _norms_in_words(refinement: Refinement, levels: Sequence[Level]) -> str:
     counts, end = {len(level.times) for level in levels}, levels[-1].times[-1]
     when = f"{counts.pop()} times" if len(counts) == 1 else "the time steps"
-    point = "node" if method == "lagrangian" else "point of the zero contour"
+    point = "point of the smooth curve" if refinement.by_tolerance else "node"
+    point = point if refinement.method == "lagrangian" else "point of the zero contour"
     return (
         f"e is the distance from a {point} to the reference curve; L2 = √(Σ Δt·mean e²) and "
         f"L∞ = max e, over {when} up to t = {end:.6g}"

@@ -21,6 +21,8 @@ class Exact(NamedTuple):
 
 def exact_solution(case: Case, method: str) -> Exact | None:
     """The solution for curves that each follow their own law, if every one of these is known."""
+    if case.blocks or case.flow.pressure:
+        return None
     parts = []
     for table, outline in zip(case.curves, case.outlines, strict=False):
         if isinstance(table, Circle):

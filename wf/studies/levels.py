@@ -89,7 +89,7 @@ def caveats(
 def _time_error(refinement: Refinement, level: Level, run: references.Run) -> float:
     """The time steps' part in a level's error, from a run at ten times its tolerance."""
     tolerance = refinement.settings(level.n).get("tolerance")
-    if not isinstance(tolerance, float):
+    if not isinstance(tolerance, float) or refinement.by_tolerance:
         return 0.0
     try:
         looser = run(refinement.case(level.n, tolerance=min(10 * tolerance, 0.1)), level.times)

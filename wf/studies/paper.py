@@ -54,7 +54,9 @@ def study_circle(
     announce: Announce = lambda text: None,
 ) -> Study:
     """The paper's study of one method. An override replaces the paper's rule for its key."""
-    overrides, levels = overrides or {}, levels or LEVELS
+    overrides = overrides or {}
+    if overrides.get(f"{method}.scheme") != "high-order":  # whose levels start higher
+        levels = levels or LEVELS
     if (key := f"{method}.{RESOLUTION[method]}") in overrides:
         raise InputError(f"{key} is what the study varies; choose it with --levels")
     document = {

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wf.case import Case, load_case
+from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.studies.exact import Exact
 from wf.studies.projection import Distance, to_splines
@@ -32,7 +33,7 @@ class Reference(NamedTuple):
 
 def computed(trial: Trial) -> Target:
     counts = [len(curves) for curves in trial.curves]
-    return Target([to_splines(curves) for curves in trial.curves], counts, trial.cut_short_by)
+    return Target(list(map(to_splines, trial.curves, trial.closed)), counts, trial.cut_short_by)
 
 
 def exact(refinement: Refinement, solution: Exact, curves: int) -> Reference:
@@ -50,7 +51,12 @@ def doubled(refinement: Refinement, run_level: Callable[[int], Trial]) -> Refere
 
 
 def spectral(refinement: Refinement, run: Run) -> Reference:
-    if refinement.case(refinement.levels[0]).scheme(refinement.method) == "spectral":
+    studied = refinement.case(refinement.levels[0])
+    if studied.blocks or studied.has_open_curve:
+        raise InputError(
+            "the spectral scheme has no walls, blocked contact or open curves; use --reference self"
+        )
+    if studied.scheme(refinement.method) == "spectral":
         nodes = max(_SPECTRAL_NODES, 4 * refinement.levels[-1])
     else:
         nodes = _SPECTRAL_NODES

@@ -68,9 +68,10 @@ def _plot(axes: Axes, study: Study) -> None:
     for norm, (name, _, _) in _NORMS.items() if study.paper else ():
         line(study.paper, norm, f"{name} of the paper", lw=0.7, ls="--", ms=4, mfc="white", mew=0.7)
     # Below every point, so that it hides none.
-    guide = min(max(min(row.l2, row.linf), y.low) / row.h**2 for row in shown) / 1.6
+    slope = 8 if study.scheme == "high-order" else 2
+    guide = min(max(min(row.l2, row.linf), y.low) / row.h**slope for row in shown) / 1.6
     ends = np.array([x.low, x.high])
-    axes.plot(x(ends), y(guide * ends**2), ":", color=css(MUTED), linewidth=0.8, label="slope 2")
+    axes.plot(x(ends), y(guide * ends**slope), ":", c=css(MUTED), lw=0.8, label=f"slope {slope}")
     if study.floor.linf > y.low:
         floor = float(y(study.floor.linf))
         axes.axhspan(0, floor, color=css(MUTED), alpha=0.12, lw=0, label="the reference's floor")
