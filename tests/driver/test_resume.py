@@ -48,10 +48,34 @@ def endless(path):
 @pytest.mark.parametrize(("method", "scheme"), [(m, s) for m in SCHEMES for s in SCHEMES[m]])
 def test_a_run_killed_at_a_random_moment_resumes_bit_for_bit(tmp_path, method, scheme):
     changes = {"method": method, f"{method}__scheme": scheme, **SETTINGS[method, scheme]}
+    kill_and_resume(tmp_path, changes, random.Random(method + scheme).randrange(24, 36))
+
+
+@pytest.mark.parametrize("scheme", ["high-order", "spectral"])
+def test_forces_survive_a_kill(tmp_path, scheme):
+    kill_and_resume(tmp_path, {"lagrangian__scheme": scheme, "flow__preserve": ["area"]}, 30)
+    assert wf.load(tmp_path / "killed").forces["frame"].tolist() == list(range(31))
+
+
+def test_contact_walls_and_open_curves_survive_a_kill(tmp_path):
+    changes = {
+        "curve": [
+            {"shape": "arc", "endpoints": [[-1, 0], [1, 0]], "length": 2.8, "ends": "clamped"},
+            {"shape": "ellipse", "semi_axes": [0.7, 0.2], "center": [0, 0.3]},
+        ],
+        "wall": {"points": [[-2, 0], [2, 0]], "closed": False},
+        "flow": {"contact": "block", "gap": 0.01, "preserve": ["length"]},
+        "time__spacing": "linear",
+    }
+    partial = kill_and_resume(tmp_path, changes, 36)
+    assert "contact" in [event.kind for event in partial.events]
+
+
+def kill_and_resume(tmp_path, changes, moment):
+    """Returns the run as the kill left it."""
     case = write_case(tmp_path / "a.toml", time__frames=30, **changes)
     alone, killed = tmp_path / "alone", tmp_path / "killed"
     assert wf_command("run", case, "-o", alone).status == 0
-    moment = random.Random(method + scheme).randrange(24, 36)
     command = [sys.executable, "-c", DOOMED, str(moment), "run", case, "-o", killed]
     assert subprocess.run(command, capture_output=True).returncode == -signal.SIGKILL
 
@@ -63,6 +87,7 @@ def test_a_run_killed_at_a_random_moment_resumes_bit_for_bit(tmp_path, method, s
     assert float(resumed.err.partition("goes on from t = ")[2].split()[0]) > 0
     assert results(killed) == results(alone)
     assert manifest(killed)["events"] == manifest(alone)["events"]
+    return partial
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

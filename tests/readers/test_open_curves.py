@@ -74,6 +74,7 @@ def test_a_tables_open_curves_are_parted(read, text):
         ("x,y\n0,0\n1,1\n2,0\nNaN,NaN\n4,0\n5,0\n", "may or may not start another"),
         ("pen,x,y\n0,0,0\n0,1,1\n0,2,0\n1,9,0\n1,7,0\n", "'pen' seems to start another"),
         ("x,y,closed\n0,0,0\n1,1,0\n2,0,1\n3,3,1\n", "line 4: `closed` changes"),
+        ("x,y,closed\n0,0,0\n1,1,\n2,0,0\n", "line 3: `closed` must be 0 or 1"),
         ("x,y\n1,1\n1,1\n", "two distinct points"),
         ("POLYGON ((0 0, 1 0, 0 1, 0 0))", "remove closed = false"),
     ],

@@ -32,6 +32,10 @@ _EXPORTS = {
 }
 
 
+class NothingOpenError(InputError):
+    """Open curves were asked for, and the file marks all of its own as closed."""
+
+
 def read_objects(path: Path, reading: Reading) -> list[Object]:
     """The objects in a file. Its suffix names the format; an unknown one is a table."""
     if remedy := _by_suffix(_EXPORTS, path):
@@ -51,7 +55,7 @@ def read_objects(path: Path, reading: Reading) -> list[Object]:
     require_point_count(sum(len(curve) for each in objects for curve in each.curves), str(path))
     objects = _selected(objects, reading, path)
     if not reading.closes and not any(each.open for each in objects):
-        raise InputError(
+        raise NothingOpenError(
             f"{path}: all that it gives is closed, as polygons, masks and fields are; "
             "remove closed = false, or give lines"
         )

@@ -10,6 +10,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.distance import separation
 from wf.readers import Reading, read_objects
+from wf.readers.files import NothingOpenError
 from wf.solvers.schemes import SCHEMES
 from wf.store import load
 
@@ -83,7 +84,10 @@ def _sides(path: Path, method: str | None, closed: bool | None = None) -> list[S
 
 
 def _file_side(path: Path, closed: bool | None) -> Side:
-    objects = read_objects(path, Reading(closed=closed))
+    try:
+        objects = read_objects(path, Reading(closed=closed))
+    except NothingOpenError:
+        objects = read_objects(path, Reading())
     curves = [curve for each in objects for curve in each.curves]
     return Side(str(path), [curves], [[flag for each in objects for flag in each.closed]])
 

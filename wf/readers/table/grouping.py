@@ -61,7 +61,10 @@ def _take_closed(columns: Columns, reading: Reading) -> tuple[Columns, NDArray[n
         if name.lower() == "closed":
             cells, index = np.unique(column, return_inverse=True)
             flags = [_FLAGS.get(_text(cell).lower()) for cell in cells.tolist()]
-            if None not in flags:
+            known = np.array([flag is not None for flag in flags])[index]
+            if 0.5 < known.mean() < 1:  # with fewer, it is a column that means something else
+                raise InputError(f"line {columns.lines[np.argmin(known)]}: `closed` must be 0 or 1")
+            if known.all():
                 others = {n: other for n, other in columns.others.items() if n != name}
                 return columns._replace(others=others), np.array(flags)[index] | bool(
                     reading.closed
