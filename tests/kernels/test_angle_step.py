@@ -9,6 +9,7 @@ from wf.solvers.lagrangian.spectral.start import starting_state
 
 FLOWS = [
     Flow(bending=1),
+    Flow(bending=1, pressure=3),
     Flow(bending=1, tension=2, preserve_length=True),
     Flow(bending=1, preserve_length=True, preserve_area=True),
     Flow(diffusion=1),
@@ -31,6 +32,7 @@ def derivative(state, flow, n):
     angle = 2 * np.pi * np.arange(n) / n + values(state[:-2])
     k, k_ss = 2 * np.pi / length + values(d * state[:-2]), values(d**3 * state[:-2])
     beta = -flow.bending * (k_ss + k**3 / 2) - flow.diffusion * k_ss + flow.pull * k
+    beta += flow.pressure
     held = [k] * flow.preserve_length + [np.ones(n)] * flow.preserve_area
     if held:
         beta -= np.linalg.lstsq(np.transpose(held), beta)[0] @ held

@@ -39,6 +39,7 @@ def read(tmp_path):
         ("a.csv", "x,y\n\n0,0\n\n1,1\n\n2,0\n", BEND),
         ("a.csv", "x,y\n0,0\n1,1\n2,0\n0,0\n", [*BEND, [0, 0]]),
         ("a.csv", "x,0,1,2\ny,0,1,0\n", BEND),
+        ("a.csv", "x,y\n0,0\n1,0\n2,0\n\n3,1\n4,2\n", [[0, 0], [1, 0], [2, 0], [3, 1], [4, 2]]),
         ("a.json", json.dumps(BEND), BEND),
         ("a.wkt", "LINESTRING (9 0, 7 0)", LINE),
     ],
@@ -70,8 +71,8 @@ def test_a_tables_open_curves_are_parted(read, text):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("x,y\n0,0\n1,1\n2,0\n\n3,0\n4,0\n", "may or may not start another"),
-        ("x,y\n0,0\n1,1\n2,0\nNaN,NaN\n4,0\n5,0\n", "may or may not start another"),
+        ("x,y\n0,0\n1,1\n2,0\n\n2,1\n0,2\n", "may or may not start another"),
+        ("x,y\n0,0\n1,1\n2,0\nNaN,NaN\n4.5,0\n5,0\n", "may or may not start another"),
         ("pen,x,y\n0,0,0\n0,1,1\n0,2,0\n1,9,0\n1,7,0\n", "'pen' seems to start another"),
         ("x,y,closed\n0,0,0\n1,1,0\n2,0,1\n3,3,1\n", "line 4: `closed` changes"),
         ("x,y,closed\n0,0,0\n1,1,\n2,0,0\n", "line 3: `closed` must be 0 or 1"),

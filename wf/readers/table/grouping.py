@@ -24,7 +24,8 @@ _CLOSED = 1e-9  # of the table's size
 _SHAPE_TYPE = "shape-type"  # napari's column
 _ELLIPSE_POINTS = 1024
 _FLAGS = {"0": False, "false": False, "1": True, "true": True}
-_JUMP = 3  # median edges: a point that is lost from an open curve leaves a gap of two
+# Edges. A point that is lost from an open curve leaves a gap of two, which lies between these.
+_UNEVEN, _JUMP = 1.5, 3
 
 
 def objects_of(columns: Columns, segments: list[Segment], reading: Reading) -> list[Object]:
@@ -249,12 +250,23 @@ def _open_starts(points: Points, lines: Indices, starts: Indices) -> Indices:
     """Blank lines or rows of NaN part open curves, if the points jump there."""
     if len(starts) in (1, len(points)):  # or the table is double spaced
         return starts[:1]
-    if not _jump(points, starts):
+    if _jump(points, starts):
+        return starts
+    if not _runs_on(points, starts):
         raise InputError(
             f"the gap before line {lines[starts[1]]} may or may not start another open curve; "
             "add a `curve` column, or delete the gaps within a curve"
         )
-    return starts
+    return starts[:1]
+
+
+def _runs_on(points: Points, starts: Indices) -> bool:
+    """Whether the edge over each gap is no longer than the others, and turns no corner."""
+    edges, gaps = np.diff(points, axis=0), starts[1:] - 1
+    lengths = np.hypot(*edges.T)
+    beside = edges[np.clip([gaps - 1, gaps + 1], 0, len(edges) - 1)]
+    onward = ((beside * edges[gaps]).sum(axis=2) > 0).all()
+    return bool(onward and lengths[gaps].max() <= _UNEVEN * np.delete(lengths, gaps).max())
 
 
 def _jump(points: Points, starts: Indices) -> bool:
