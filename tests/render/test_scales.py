@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support.results import ring
 
@@ -29,6 +29,8 @@ def read_off(scale):
 
 @settings(max_examples=300)
 @given(st.floats(-30, 30), st.floats(-2, 10), st.sampled_from([-1, 1]))
+@example(0.01, 10, 1)  # an offset of eleven digits
+@example(-5, 3, -1)  # one that matplotlib does not think worth while
 def test_labels_are_short_and_true_at_any_size_and_offset(log_span, log_offset, sign):
     span = 10**log_span
     low = sign * span * 10**log_offset

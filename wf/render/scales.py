@@ -63,11 +63,18 @@ def round_step(least: float) -> float:
     return float(np.diff(locator.tick_values(0, least * (1 - 1e-9)))[0])
 
 
+class _Formatter(ticker.ScalarFormatter):
+    def format_data(self, value: float) -> str:
+        """The offset, in as many digits as it has. matplotlib stops at ten."""
+        mantissa, _, power = f"{value:.14e}".partition("e")
+        return mantissa.rstrip("0").rstrip(".") + f"e{int(power)}" * bool(int(power))
+
+
 def linear(low: float, high: float, most_ticks: float = 7, step: float | None = None) -> Scale:
     step = step or round_step((high - low) / most_ticks)
     ticks = _within(ticker.MultipleLocator(step), low, high, slack=1e-9 * (high - low))
-    for offset in (False, True):
-        formatter = ticker.ScalarFormatter(useOffset=offset, useMathText=False, useLocale=False)
+    for offset in (False, True, *ticks[:1]):  # none, matplotlib's round one, or the first tick
+        formatter = _Formatter(useOffset=offset, useMathText=False, useLocale=False)
         formatter.set_powerlimits((-3, 4))
         formatter.set_scientific(not 1e-3 <= step < 1e4)  # so map coordinates stay as they are
         formatter.create_dummy_axis()
