@@ -12,7 +12,8 @@ from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
 from wf._ext.smooth_curve cimport (
-    GEOMETRY_ROWS, PAD, STENCIL, cumulate, describe, geometry_in, interpolate, row, scratch, wrap
+    GEOMETRY_ROWS, PAD, STENCIL, cumulate, describe, geometry_in, interpolate, round_off, row,
+    scratch, wrap,
 )
 from wf._ext.vectors cimport Row, Source
 
@@ -41,14 +42,16 @@ cdef inline double rough_cube_root(double value) noexcept nogil:
 
 cdef cloned_void wanted_edges(
     Py_ssize_t n, Source edge, Source k, Source k_s, Source k_ss, double resolution,
-    double least_rate, Row wanted,
+    double least_rate, double noise, Row wanted,
 ) noexcept nogil:
     cdef Py_ssize_t i
     cdef double h, root, turn
     for i in range(n):
         h = edge[i]  # makes the terms of order 1, at any scale
-        root = rough_cube_root(fabs(k_ss[i]) * h * h * h)
-        turn = sqrt((k[i] * k[i] + fabs(k_s[i])) * h * h + root * root)
+        # Round-off is no feature. The differences magnify it up to 42 times in k_ss, and 11 in k_s.
+        root = rough_cube_root(max(fabs(k_ss[i]) * h * h * h - 42 * noise / h, 0.0))
+        turn = k[i] * k[i] * h * h + max(fabs(k_s[i]) * h * h - 11 * noise / h, 0.0)
+        turn = sqrt(turn + root * root)
         wanted[i] = resolution * h / max(turn, least_rate * h)
 
 
@@ -70,7 +73,9 @@ cdef Fit weigh_nodes(
     cdef Fit fit = Fit(INFINITY, 0, 0)
     for i in range(n):
         length += g.edge[i]
-    wanted_edges(n, g.edge, g.k, g.k_s, g.k_ss, resolution, 2 * M_PI / length, work)
+    wanted_edges(
+        n, g.edge, g.k, g.k_s, g.k_ss, resolution, 2 * M_PI / length, round_off(g, length), work
+    )
     for i in range(n):
         if work[i] < size:
             size, shortest = work[i], i

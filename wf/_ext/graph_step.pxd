@@ -39,9 +39,11 @@ cdef class GraphStepper:
     cdef void euler_sequences(self, double tau, int longest) noexcept nogil
 
     # One step of the curve into the interleaved `moved`. Returns its largest error over
-    # min(distance, share × the edge), or infinity if it broke down, and sets the farthest move.
+    # min(distance, share × the edge), which is taken to be at least `noise`; or infinity if it
+    # broke down. Sets the farthest move.
     cdef double step(
-        self, double tau, double distance, double share, double* moved, double* farthest
+        self, double tau, double distance, double share, double noise, double* moved,
+        double* farthest,
     ) noexcept nogil
 
     # Restore in place whichever of the length and area the flow preserves, as smoothly as a step

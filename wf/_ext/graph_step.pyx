@@ -13,7 +13,7 @@ Differential Equations II, section IV.9).
 import numpy as np
 
 from libc.math cimport INFINITY, fabs, sqrt
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from wf._ext.cyclic_lanes cimport LANES, Factors, factorise, substitute
 from wf._ext.smooth_curve cimport (
@@ -157,6 +157,20 @@ cdef inline void add(Py_ssize_t n, double factor, Source lane, Row delta) noexce
     cdef Py_ssize_t i
     for i in range(n):
         delta[i] += factor * lane[LANES * i]
+
+
+cdef cloned_void extrapolate(Py_ssize_t n, double factor, Source lower, Row delta) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        delta[i] += factor * (delta[i] - lower[i])
+
+
+cdef inline double largest_gap(Py_ssize_t n, Source a, Source b, Source weight) noexcept nogil:
+    cdef double most = 0
+    cdef Py_ssize_t i
+    for i in range(n):
+        most = max(most, fabs(a[i] - b[i]) * weight[i])
+    return most
 
 
 cdef inline double mass_of(Law law) noexcept nogil:
@@ -337,7 +351,8 @@ cdef class GraphStepper:
                 self.move(lane, lane if done else 0, NULL, deltas[lane])
 
     cdef double step(
-        self, double tau, double distance, double share, double* moved, double* farthest
+        self, double tau, double distance, double share, double noise, double* moved,
+        double* farthest,
     ) noexcept nogil:
         cdef Geometry* g = &self.curve
         cdef Py_ssize_t n = g.n, i
@@ -345,28 +360,33 @@ cdef class GraphStepper:
         cdef double* lower
         cdef double* x = row(self.rows, SHIFT_X)
         cdef double* y = row(self.rows, SHIFT_Y)
-        cdef double factor, error = 0, change, strain = 0
+        cdef double* weight = row(self.rows, SPEED)
+        cdef double errors[3]
+        cdef double error, strain = 0
         cdef int count, j
         self.linearise()
         for j in range((self.order + LANES - 1) // LANES):
             self.euler_sequences(tau, self.order - LANES * j)
-        # Aitken and Neville's scheme, in place: after column j, row `count` is of order j + 1.
-        delta = row(self.rows, DELTA + self.order - 1)
-        for j in range(1, self.order):
-            if j == self.order - 1:
-                memcpy(row(self.rows, SPEED), delta, n * sizeof(double))
-            for count in range(self.order, j, -1):
-                factor = (count - j) / <double> j
-                delta, lower = row(self.rows, DELTA + count - 1), row(self.rows, DELTA + count - 2)
-                for i in range(n):
-                    delta[i] += factor * (delta[i] - lower[i])
-            delta = row(self.rows, DELTA + self.order - 1)
-        lower, farthest[0] = row(self.rows, SPEED), 0
         for i in range(n):
-            change = fabs(delta[i] - lower[i]) / min(distance, share * g.edge[i])
-            if not change < INFINITY:
+            weight[i] = 1 / max(min(distance, share * g.edge[i]), noise)
+        # Aitken and Neville's scheme, in place: after column j, row `count` is of order j + 1.
+        # The last row's change in a column is the error of the order before.
+        for j in range(1, self.order):
+            for count in range(self.order, j, -1):
+                delta, lower = row(self.rows, DELTA + count - 1), row(self.rows, DELTA + count - 2)
+                if count == self.order and j >= self.order - 3:
+                    error = largest_gap(n, delta, lower, weight)
+                    errors[self.order - 1 - j] = error * (count - j) / j
+                extrapolate(n, (count - j) / <double> j, lower, delta)
+        # One term may vanish by chance; the two before it then say what it should be.
+        error = errors[0]
+        if self.order > 3 and errors[1] < errors[2]:
+            error = max(error, errors[1] * errors[1] / errors[2])
+        delta, farthest[0] = row(self.rows, DELTA + self.order - 1), 0
+        for i in range(n):
+            if not fabs(delta[i]) < INFINITY:
                 return INFINITY
-            error, farthest[0] = max(error, change), max(farthest[0], fabs(delta[i]))
+            farthest[0] = max(farthest[0], fabs(delta[i]))
             strain = max(strain, fabs(delta[i] * g.k[i]))
             x[i] = g.x[i] + delta[i] * row(self.rows, NORMAL_X)[i]
             y[i] = g.y[i] + delta[i] * row(self.rows, NORMAL_Y)[i]
@@ -410,4 +430,4 @@ cdef class GraphStepper:
         cdef double[:, ::1] moved = result
         cdef double farthest
         describe(&self.curve, &points[0, 0], n)
-        return result, self.step(tau, 1, INFINITY, &moved[0, 0], &farthest)
+        return result, self.step(tau, 1, INFINITY, 0, &moved[0, 0], &farthest)

@@ -1,3 +1,6 @@
+from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs
+
 from wf._ext.polygon cimport Measures
 
 
@@ -47,6 +50,11 @@ cdef inline double second_difference(const double* f, Py_ssize_t i) noexcept nog
         (8. / 5 * symmetric_sum(f, i, 1) - 1. / 5 * symmetric_sum(f, i, 2))
         + (8. / 315 * symmetric_sum(f, i, 3) - 1. / 560 * symmetric_sum(f, i, 4))
     )
+
+
+# The round-off in a node's position, on a curve of this length.
+cdef inline double round_off(const Geometry* g, double length) noexcept nogil:
+    return 0.5 * DBL_EPSILON * (length + fabs(g.x[0]) + fabs(g.y[0]))
 
 
 cdef object scratch(Py_ssize_t rows, Py_ssize_t n)

@@ -20,11 +20,14 @@ from wf._ext.graded_mesh cimport FEWEST_NODES, Fit, redistribute, weigh_nodes
 from wf._ext.graph_step cimport GraphStepper
 from wf._ext.polygon cimport Measures
 from wf._ext.polygon_step cimport Law
-from wf._ext.smooth_curve cimport STENCIL, describe, measure_smooth
+from wf._ext.smooth_curve cimport STENCIL, describe, measure_smooth, round_off
 
-# Of an edge over the edge wanted. The coarsest errs 1.2⁸ = 4 times as much. Edges shrink where a
+# Of an edge over the edge wanted. The coarsest errs 1.1⁸ = 2 times as much. Edges shrink where a
 # tip retreats, and past the finest they crease the mesh, which the differences cannot follow.
-cdef double COARSEST = 1.2, FINEST = 0.7
+cdef double COARSEST = 1.1, FINEST = 0.75
+# Of the nodes. Spare ones would make the error fall erratically with the tolerance, and so mislead
+# an estimate from two runs.
+cdef double LEAST_WANTED = 0.94
 cdef double MOST_NODES = 5e6
 cdef double PROJECTION_TIME = 0.01  # in the time of a typical bend: short enough that J is positive
 # Relative changes of the objective, against a unit round-off of 1e-16.
@@ -141,8 +144,8 @@ cdef class SmoothDescent:
             self.lowest = self.objective(self.now)
             return 0.0
         self.length, self.area = self.now.length, self.now.area
-        return (
-            self.stepper.law.preserve_length * fabs(length - self.length)
+        return (  # from corners, the error proves to be an eighth to a quarter of the lost length
+            self.stepper.law.preserve_length * fabs(length - self.length) / 2
             + self.stepper.law.preserve_area * fabs(area - self.area) / length
         )
 
@@ -161,7 +164,10 @@ cdef class SmoothDescent:
         self.current, self.trial, self.now = self.trial, self.current, self.proposed
         # The margin outweighs the rounding of the objective from the measures that are reported.
         self.lowest = min(self.objective(self.now), before - 4 * DBL_EPSILON * self.scale())
-        if self.fit.coarsest > COARSEST or self.fit.finest * count < FINEST * self.fit.wanted:
+        if (
+            self.fit.coarsest > COARSEST or count < LEAST_WANTED * self.n
+            or self.fit.finest * count < FINEST * self.fit.wanted
+        ):
             self.reserve(count)
             with nogil:
                 self.remesh(count, before)
@@ -175,7 +181,10 @@ cdef class SmoothDescent:
     cdef double propose(self, double tau) noexcept nogil:
         cdef double farthest, allowed = self.tolerance * self.now.size
         describe(&self.stepper.curve, &self.current[0], self.n)
-        cdef double ratio = self.stepper.step(tau, allowed, self.share, &self.trial[0], &farthest)
+        cdef double noise = 4 * round_off(&self.stepper.curve, self.now.length)
+        cdef double ratio = self.stepper.step(
+            tau, allowed, self.share, noise, &self.trial[0], &farthest
+        )
         self.tau = tau
         if ratio == INFINITY:
             return INFINITY

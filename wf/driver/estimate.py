@@ -81,7 +81,9 @@ class Estimator:
             return UNKNOWN
         floor = _ROUND_OFF * self._size + np.spacing(max(map(_reach, written)))
         near = _distance(solver, written, first.solver, floor)
-        estimate = 2 * near / 3
+        # Two runs' errors may happen to agree, so the estimate is never under the run's tolerance,
+        # within which nine frames in ten of random smooth curves lie.
+        estimate = max(2 * near / 3, (self._usual or 0) / self._ratio)
         low, high = _USUAL_DISTANCES
         if not (self._usual and low * self._usual <= near <= high * self._usual):
             if not second.reach(solver.time, interrupted):
@@ -92,6 +94,8 @@ class Estimator:
             ratio = max(far / max(near, floor), _LEAST_RATIO)
             predicted = far / self._ratio / (self._ratio - 1)
             estimate = max(estimate, 2 * near / (ratio - 1), min(2 * predicted, 10 * near))
+            if not second.failed and getattr(second.solver, "at_round_off", False):
+                estimate = max(estimate, 2 * far)  # all three may then differ by round-off alone
         estimate += floor + getattr(solver, "start_error", 0.0)
         return float(estimate / self._size) if estimate < UNKNOWN * self._size else UNKNOWN
 

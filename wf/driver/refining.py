@@ -39,7 +39,8 @@ class RefiningLoop(Loop):
         self._factor = max(least, 1.0)
         super().__init__(case, method, observer)
         self.record.accuracy, self.record.schedule = case.accuracy, self._times
-        self._list_run()
+        if not self.record.reason:
+            self._list_run()
 
     def _build(self) -> Solver:
         ratio, factor, first = self._refinement.ratio, self._factor, self._times[0]
@@ -48,7 +49,8 @@ class RefiningLoop(Loop):
             return self._case.solver(self._method, first, self._scaled(factor / ratio**coarser))
 
         usual = None
-        if self._refinement.predictable:
+        # Curve shortening has a finer mesh than its tolerance asks for, for the sake of needles.
+        if self._refinement.predictable and self._flow.order == 4:
             largest = max(extent([outline]) for outline in self._case.outlines)
             usual = self._scaled(factor / ratio)["tolerance"] * largest
         self._estimator = Estimator(build, ratio, self._size, usual)
@@ -59,7 +61,8 @@ class RefiningLoop(Loop):
 
     def _list_run(self) -> None:
         run = {"factor": self._factor, "settings": self._scaled(self._factor), "error": None}
-        self.record.refinements.append(run)
+        start_error = getattr(self._solver, "start_error", 0.0) / self._size
+        self.record.refinements.append(run | {"start_error": start_error})
 
     def restore(self, record: Record, state: State) -> None:
         # A run that is extended and must be refined saves its earlier frames again.
@@ -116,7 +119,8 @@ class RefiningLoop(Loop):
         needed = errors[-1] / (_AIM * self._accuracy)
         jump = self._refinement.ratio if errors[-1] == UNKNOWN else min(needed, _LONGEST_JUMP)
         earlier = min(errors[:-_MOST_IN_VAIN], default=math.inf)
-        if getattr(self._solver, "start_error", 0.0) > self._accuracy * self._size:
+        *before, start = [run["start_error"] for run in self.record.refinements]
+        if start > self._accuracy and before and start > before[-1] / 2:
             return 0, "round-off keeps the outline's sharpest tips from being followed closer"
         if len(errors) >= _MOST_RUNS or min(errors[-_MOST_IN_VAIN:]) > earlier / 2:
             return 0, (

@@ -21,12 +21,10 @@ from wf.solvers.lagrangian.high_order.start import starting_nodes
 from wf.solvers.lagrangian.multirate import MultirateSolver, centred
 from wf.solvers.protocol import Forces
 
-# Radians a node, over tolerance^(1/8), by the flow's order. Curve shortening draws a needle back
+# Radians a node, over tolerance^(1/8), by the flow's order. The first leaves about a fifth of
+# tolerance·size on random smooth curves, as the steps do. Curve shortening draws a needle back
 # through thousands of its own widths, and with coarser nodes its sides come to cross.
 _RESOLUTION = {4: 1.4, 2: 0.8}
-# Times the tolerance, since the estimate is of the order below. On the reference curves the mesh
-# and the steps then each leave about half of tolerance·size.
-_STEP_TOLERANCE = 3.0
 _TIP_TOLERANCE = 2.0  # a step's error over the local radius, over √tolerance
 _LOOSEST = {4: 1e-3, 2: 1e-4}  # past 0.6 radians a node, the differences are not of high order
 
@@ -54,25 +52,27 @@ class HighOrder(MultirateSolver):
     ) -> None:
         tolerance = min(tolerance, _LOOSEST[flow.order])
         # The cheapest order for the error, on the same curves.
-        self.error_order = min(max(round(-math.log10(tolerance)) - 1, 4), 8)
+        self.error_order = min(max(int(0.7 - 0.9 * math.log10(tolerance)), 4), 8)
         resolution = _RESOLUTION[flow.order] * tolerance ** (1 / 8)
-        settings = _STEP_TOLERANCE * tolerance, _TIP_TOLERANCE * tolerance**0.5 / resolution
+        share = _TIP_TOLERANCE * math.sqrt(tolerance) / resolution
         outlines, self._origins = centred(outlines)
         stepper = GraphStepper(flow, self.error_order)
         self._curves: list[SmoothDescent] = []
         self._start_errors: list[float] = []
+        self.at_round_off = False  # whether some tip is as sharp as floating point allows
         for index, outline in enumerate(outlines):
             if not (start := starting_nodes(outline, flow, tolerance, resolution, first_frame)):
                 raise InputError(
                     f"curve {index} has a spike or a loop too fine for the high-order scheme to "
                     'round; use lagrangian.scheme = "adaptive"'
                 )
-            curve = SmoothDescent(stepper, start.points, *settings, resolution)
+            curve = SmoothDescent(stepper, start.points, tolerance, share, resolution)
             # What rounding took of a length or an area that is held must be given back.
             missed = curve.hold(start.polygon.length, start.polygon.area) if start.polygon else 0.0
             self._curves.append(curve)
             self._start_errors.append(max(start.excess, missed))
-        super().__init__(self._curves, flow, settings[0], step)
+            self.at_round_off |= start.excess > 0
+        super().__init__(self._curves, flow, tolerance, step)
 
     @property
     def start_error(self) -> float:
@@ -114,7 +114,7 @@ class HighOrder(MultirateSolver):
 
     def _starting_warning(self, index: int) -> str | None:
         error, size = self._start_errors[index], self._curves[index].size
-        if error < 10 * self._tolerance * size:
+        if error < 10 * self._tolerance * size or not self.at_round_off:
             return None
         return (
             f"curve {index} has tips too sharp for round-off to follow, so it may err by about "

@@ -26,9 +26,9 @@ from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline, Trace
 from wf.solvers.flows.law import Flow
 
-# Of the size. Edges at a tip are then about 1e-11 of it, and round-off disturbs them by 1e-5,
-# which the mesh's sizing can only just tell from a feature.
-_NARROWEST = 3e-10
+# Of the size. Edges at a tip are then about 1e-11 of it, and round-off disturbs them by 1e-5.
+# On random polygons, the flow magnifies that to about the error that so wide a cut leaves.
+_NARROWEST = 1e-10
 _MOST_PASSES = 16  # each may refine by 2.5
 _MOST_CHORDS = 1_000_000
 _CORNER = 0.35  # radians: a cut stays clear of any other such turn
@@ -67,13 +67,13 @@ def _fitted(
     """Nodes on curve(parameter) that suit it, from a first smooth mesh; None if it has a cusp."""
     for _ in range(_MOST_PASSES):
         if not (better := refitted(curve(at), at, period, resolution)):
+            return None
+        count, (at, finest, coarsest) = len(at), better
+        # A mesh that is nearly right has seen the curve, and has blurred the next one over enough
+        # of that one's nodes. The same count twice may be the fewest that a mesh can have.
+        if coarsest < 1.3 and finest > 0.7 * (coarsest if count == len(at) else 1):
             break
-        at, finest, coarsest = better
-        # A mesh within the 2.5 by which a pass may change it, and nearly fine enough, has seen the
-        # curve, and so the next one fits it.
-        if coarsest < 1.5 and finest > 0.41:
-            return curve(at)
-    return None
+    return curve(at) if coarsest < 1.5 else None
 
 
 def _on_fourier_series(samples: Points, allowed: float, resolution: float) -> Points | None:
