@@ -78,7 +78,7 @@ if __name__ == "__main__":
         package_data={
             "wf": ["py.typed"],
             "wf._ext": ["*.pyi"],
-            "wf.cases": ["*.toml", "*.csv"],
+            "wf.cases": ["*.toml", "*.csv", "*.png"],
             "wf.cases.paper": ["*.toml"],
         },
         include_package_data=False,

@@ -10,7 +10,8 @@ import wf
 # A package or module may import only from itself and from those before it.
 LAYERS = [
     *["version", "errors", "limits", "text", "_ext", "geometry", "solvers", "result", "readers"],
-    *["case", "store", "driver", "render", "studies", "api", "cli", "__init__", "__main__"],
+    *["case", "store", "driver", "render", "studies", "smoothing", "api", "cli"],
+    *["__init__", "__main__"],
 ]
 ROOT = Path(wf.__file__).parent
 

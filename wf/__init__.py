@@ -1,4 +1,4 @@
-"""Elastic (Willmore) flow of closed planar curves."""
+"""Elastic (Willmore) flow of planar curves, and smoothing of outlines."""
 
 import importlib
 from typing import TYPE_CHECKING
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from wf.api import evolve, run
     from wf.case.reading import read
     from wf.result import Result
+    from wf.smoothing.api import smooth
     from wf.store import load
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "load",
     "read",
     "run",
+    "smooth",
 ]
 
 # These need NumPy, for which `wf --help` must not wait.
@@ -33,6 +35,7 @@ _LAZY = {
     "load": "wf.store",
     "read": "wf.case.reading",
     "run": "wf.api",
+    "smooth": "wf.smoothing.api",
 }
 
 

@@ -15,6 +15,7 @@ from wf.version import VERSION
 
 COMMANDS = {
     "run": "run case files, folders of them, or bundled cases",
+    "smooth": "smooth the outlines in a mask, a map or a drawing",
     "check": "validate cases, and print them with every setting resolved",
     "cases": "list the bundled cases, or print one to start from",
     "render": "draw a saved run again, without recomputing",
@@ -23,19 +24,21 @@ COMMANDS = {
 }
 
 _DESCRIPTION = """\
-Elastic (Willmore) flow of closed planar curves.
+Elastic (Willmore) flow of planar curves, and smoothing of outlines.
 
 examples:
   wf run square                   run a bundled case into out/square
   wf cases ellipse > mine.toml    start a case of your own
   wf run mine.toml --set lagrangian.nodes=800
-  wf run my-cases/ --jobs 4       run a folder of cases"""
+  wf run my-cases/ --jobs 4       run a folder of cases
+  wf smooth mask.png -o out.svg   turn a mask into smooth outlines"""
 
 _EPILOG = """\
 `wf COMMAND --help` describes a command, and `man wf-case` a case file.
 
-exit status: 0 done, 1 a tolerance was missed, 2 bad usage or input,
-3 numerical failure, 4 output could not be written, 130 interrupted"""
+exit status: 0 done, 1 a tolerance was missed or an object was not smoothed,
+2 bad usage or input, 3 numerical failure, 4 output could not be written,
+130 interrupted"""
 
 
 def build_parser(commands: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentParser:

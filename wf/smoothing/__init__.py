@@ -1,0 +1,1 @@
+"""Smoothing outlines by curve diffusion, with guarantees on what comes out."""
