@@ -24,6 +24,7 @@ cdef struct Member:
     double speed  # move/τ in the last step
     double travel  # the sum of the moves
     long partners  # a hash of the polylines that it touches; 0 for none
+    bint pressed  # whether a contact bore a force in the last step
     long stepped_partners, proposed_partners
     int first_unknown, border
 
@@ -34,17 +35,19 @@ cdef class ContactStepper:
     cdef readonly Contacts contacts
     cdef readonly bint blocking  # false if only the walls block
     cdef readonly double tolerance
-    cdef readonly long factorisations, programmes, analyses
+    cdef readonly long iterations, factorisations, programmes, analyses
     cdef readonly PolygonStepper stepper
     cdef SparseLDL matrix
     cdef double precision  # of a contact's distance, over its extent
     cdef double noise  # what that leaves open of the objective, after the last step
+    cdef double effort  # the most iterations of a programme in that step, from 0 to 1
     cdef bint flux, analysed
     cdef Member* members
     cdef Py_ssize_t count
     cdef int unknowns
     cdef double[:, ::1] bands, gradients, normals, whole, halves
     cdef double[::1] side, solution, scales, offsets, excess
+    cdef double[::1] wraps  # what an edge that lies on something round gains, over its tension
 
     # Name the members, and the points from which they move. `places` says where new nodes lie on
     # those, or is NULL.
@@ -70,6 +73,8 @@ cdef class ContactStepper:
     cdef void load(self, Scene* scene, const double[:, ::1] points) noexcept nogil
     cdef bint list_ahead(self, const double[:, ::1] points, double margin) noexcept nogil
     cdef void number(self) noexcept nogil
+    cdef void take_forces_into_h(self) noexcept nogil
+    cdef void unload(self) noexcept nogil
     cdef bint satisfied(self) noexcept nogil
     cdef bint preserved(self, const double[:, ::1] points) noexcept nogil
     cdef void note_partners(self) noexcept nogil
@@ -96,4 +101,6 @@ cdef class ContactStepper:
     cdef bint analyse(self) noexcept nogil
     cdef void assemble(self) noexcept nogil
     cdef bint factorise(self) noexcept nogil
+    cdef bint refactorise(self) noexcept nogil
     cdef bint minimise(self) noexcept nogil
+    cdef Py_ssize_t newton_step(self) noexcept nogil

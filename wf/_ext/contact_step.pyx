@@ -11,6 +11,10 @@ along each other have, and keeps the matrix's pattern while the set changes.
 Curve diffusion descends in the H⁻¹ metric, in which a plain normal force could lengthen a curve.
 Its unknown is the area w that flows along each edge: δ_i = (w_i − w_{i−1})/(c·q), and the
 programme minimises Σ r·w²/2τ plus the length, to second order. It is pentadiagonal too.
+
+An edge that lies on something round, a wall or the gap about a node, cannot rock without rising.
+With λ the contact's force and R that radius, this adds λR/r to the edge's tension. The flows that
+lower the length have no other stiffness, and their long steps would zigzag without it.
 """
 
 import numpy as np
@@ -18,24 +22,35 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
-from wf._ext.contacts cimport AHEAD, ALL, OTHERS, TOUCHING, following, layer
+from wf._ext.contacts cimport AHEAD, ALL, OTHERS, TOUCHING, Iterate, following, layer
 from wf._ext.polygon cimport HALO, SPAN, TILE, Tile, load_tile
 from wf._ext.polygon_step cimport NEWTON_LIMIT, extrapolate, mobility_at
 from wf._ext.sparse cimport add
 
 # Over the stiffness of a contact's own nodes. An iteration gains about as many digits as this has,
 # and the factorisation loses them.
-cdef double PENALTY = 1e3
-cdef int MOST_ITERATIONS = 60  # an edge of a contact moves about a node in each
-cdef int MOST_RELEASES = 3  # in one programme; a contact then stays closed, which ends any cycle
+cdef double PENALTY = 100
+# Rows that are nearly dependent converge slowly, so their penalties are raised, to a millionfold.
+cdef double STIFFENING = 32
+cdef int MOST_STIFFENINGS = 3
+# The end of a line of contact moves about a node in an iteration. Steps stop growing at the first
+# count, and are rejected at the second.
+cdef int MANY_ITERATIONS = 60, MOST_ITERATIONS = 500
+# Whole Newton steps settle many contacts at once, but may cycle. After this many that bring no
+# fewer changes, a line search makes sure of convergence.
+cdef int SETBACKS = 8
+cdef int MOST_HALVINGS = 40
+cdef double LINE_PRECISION = 1.02
 cdef int MOST_SEARCHES = 4  # in one projection or step
 cdef double MARGIN = 1.5  # on the move that is expected, in the search ahead of a step
 # Of the extent: a fiftieth of the layer, and above the rounding of a scene a thousand times larger.
 cdef double COARSEST = 1e-8, FINEST = 1e-12
+cdef double ACCEPTED = 10  # times that precision, where a programme cannot reach it
 # Of the extent. Contacts this near have a place in the matrix, since they often close; with a place
 # for all that are listed, its graph would be far from planar.
 cdef double NEARBY = 2e-3
 cdef double LEAST_GRADIENT = 1e-6  # below it, no node can move so as to change a contact
+cdef double MOST_WRAP = 30  # times the tension; a flatter wall is soon met by a node instead
 cdef double MOST_SOFTENING = 0.25  # φ² in the second variation, beyond which it is no guide
 
 
@@ -54,7 +69,7 @@ cdef class ContactStepper:
         # These are indexed by row.
         self.whole, self.halves = np.empty((2, nodes, 2))
         self.normals = np.empty((2, nodes))
-        self.scales, self.offsets = np.empty((2, nodes))
+        self.scales, self.offsets, self.wraps = np.empty((3, nodes))
         self.excess = np.empty(2 * curves)
 
     cdef void begin(
@@ -96,7 +111,7 @@ cdef class ContactStepper:
         cdef Py_ssize_t c
         for c in range(self.contacts.count):
             contact = self.contacts.pairs + c
-            if not contact.slack >= -2 * self.precision * contact.extent:
+            if not contact.slack >= -ACCEPTED * self.precision * contact.extent:
                 # An end may stand at the gap itself, and cannot go further.
                 if not (contact.slack >= -2 * layer(contact.extent) and is_fixed(self, contact)):
                     return False
@@ -149,6 +164,7 @@ cdef class ContactStepper:
         for m in range(self.count):
             member = self.members + m
             member.first_unknown, member.border = self.unknowns, -1
+            self.wraps[member.start:member.start + member.n] = 0
             if not member.rigid:
                 self.unknowns += member.n + member.n % 2
                 if bordered:
@@ -165,6 +181,7 @@ cdef class ContactStepper:
         cdef double margin, move = 0
         cdef Py_ssize_t m
         cdef int _search
+        self.effort = 0
         for m in range(self.count):
             move = max(move, self.members[m].move)
         for _search in range(MOST_SEARCHES):
@@ -189,20 +206,18 @@ cdef class ContactStepper:
         self.noise = 0
         for m in range(self.contacts.count):
             contact = self.contacts.pairs + m
-            self.noise += fabs(contact.multiplier) * 4 * self.precision * contact.extent
+            self.noise += contact.multiplier * 2 * ACCEPTED * self.precision * contact.extent
         return True
 
     cdef bint euler_sequences(
         self, const double[:, ::1] points, double tau, double[:, ::1] moved
     ) noexcept nogil:
         # In the order of their end times, so that each starts from a good active set.
-        cdef Py_ssize_t m
-        if self.stepper.law.preserve_length:  # its tension belongs in H
+        cdef bint rounded = self.contacts.walls or self.contacts.gap
+        if self.stepper.law.preserve_length or (rounded and not self.stepper.law.bending):
             if not self.euler(points, tau / 3, moved):
                 return False
-            for m in range(self.count):
-                if self.members[m].border >= 0:
-                    self.members[m].tension = self.solution[self.members[m].border]
+            self.take_forces_into_h()
         return (
             self.euler(points, tau / 3, moved)
             and self.euler(points, tau / 2, self.halves)
@@ -211,6 +226,20 @@ cdef class ContactStepper:
             and self.euler(self.halves, tau / 2, self.halves)
             and self.euler(moved, tau / 3, moved)
         )
+
+    cdef void take_forces_into_h(self) noexcept nogil:
+        """Keep the second-order terms of the last programme's multipliers, for stability."""
+        cdef const Contact* contact
+        cdef Py_ssize_t m, row, first = self.contacts.now.lines[self.contacts.walls].start
+        cdef double tension = self.stepper.law.pull + self.stepper.law.diffusion
+        for m in range(self.count if self.stepper.law.preserve_length else 0):
+            if self.members[m].border >= 0:
+                self.members[m].tension = self.solution[self.members[m].border]
+        for m in range(0 if self.stepper.law.bending else self.contacts.count):
+            contact, row = self.contacts.pairs + m, self.contacts.pairs[m].edge - first
+            if contact.active and row >= 0 and 0 < contact.along < 1:
+                self.wraps[row] += contact.multiplier * self.contacts.roundness(contact) / tension
+                self.wraps[row] = min(self.wraps[row], MOST_WRAP)
 
     cdef bint euler(
         self, const double[:, ::1] points, double tau, double[:, ::1] moved
@@ -240,6 +269,8 @@ cdef class ContactStepper:
                 self.measure(points)
                 if self.preserved(points) and self.satisfied():
                     break
+                if _iteration:
+                    self.unload()
                 if not self.solve(points, False, points):
                     return False
             else:
@@ -253,6 +284,15 @@ cdef class ContactStepper:
                 break
             stepped = False
         return False
+
+    cdef void unload(self) noexcept nogil:
+        """Start afresh from the contacts that are violated."""
+        cdef Contact* contact
+        cdef Py_ssize_t c
+        for c in range(self.contacts.count):
+            contact = self.contacts.pairs + c
+            contact.active = contact.slack < -self.precision * contact.extent
+            contact.multiplier = contact.preload = 0
 
     cdef bint find_multipliers(self, const double[:, ::1] points, double tau) noexcept nogil:
         cdef Member* member
@@ -308,7 +348,7 @@ cdef class ContactStepper:
         self, const Member* member, const double[:, ::1] points, bint forced, const double* excess
     ) noexcept nogil:
         cdef Py_ssize_t i, k, first = member.first_unknown, size = member.n * sizeof(double)
-        cdef double rate = 1 / member.tau
+        cdef double rate = 1 / member.tau, stiffness
         self.stepper.ends = member.ends
         self.stepper.linearise(points, member.n, member.tension)
         for i in range(member.n):
@@ -321,6 +361,13 @@ cdef class ContactStepper:
                 self.side[member.border + k] = -excess[k]
         for k in range(self.stepper.sides.shape[0] - 1):
             memcpy(&self.gradients[k, first], &self.stepper.sides[1 + k, 0], size)
+        for i in range(0 if self.stepper.law.bending else member.n):
+            if self.wraps[member.start + i]:
+                k, stiffness = first + (i + 1) % member.n, self.bands[1, first + i]
+                stiffness *= self.wraps[member.start + i]
+                self.bands[0, first + i] -= stiffness
+                self.bands[0, k] -= stiffness
+                self.bands[1, first + i] += stiffness
         if member.n % 2:
             self.side[first + member.n] = 0
 
@@ -330,6 +377,7 @@ cdef class ContactStepper:
         # The length's second variation at fixed area is Σ (δ_{i+1} − δ_i)²/r − Σ φ²δ²/q. In the
         # differences of w it is tridiagonal: `own` on the diagonal, and `shared` beside it.
         cdef double scale[SPAN]
+        cdef double stiffness[SPAN]
         cdef double own[SPAN]
         cdef double shared[SPAN]
         cdef double total = 0, bulge
@@ -345,12 +393,16 @@ cdef class ContactStepper:
                 if tile.ends[k]:
                     scale[tile.ends[k]] = tile.normal_x[tile.ends[k]] = 0
                     tile.normal_y[tile.ends[k]] = 0
+            for j in range(HALO - 1, HALO + tile.size + 1):
+                i = start + j - HALO
+                i += n * (i < 0) - n * (i >= n)
+                stiffness[j] = tile.per_edge[j] * (1 + self.wraps[member.start + i])
             for j in range(HALO, HALO + tile.size + 1):
                 own[j] = scale[j] * scale[j] * (
-                    tile.per_edge[j - 1] + tile.per_edge[j]
+                    stiffness[j - 1] + stiffness[j]
                     - min(tile.angle[j] * tile.angle[j], MOST_SOFTENING) * tile.per_dual[j]
                 )
-                shared[j] = -scale[j] * scale[j + 1] * tile.per_edge[j]
+                shared[j] = -scale[j] * scale[j + 1] * stiffness[j]
             for j in range(HALO, HALO + tile.size):
                 i = start + j - HALO
                 self.bands[0, first + i] = (
@@ -384,7 +436,7 @@ cdef class ContactStepper:
         cdef double compliance = 0
         cdef Py_ssize_t end
         cdef int k
-        contact.terms = contact.releases = 0
+        contact.terms = contact.stiffenings = 0
         if contact.slack < INFINITY and not is_fixed(self, contact):
             self.add_term(contact, contact.node_line, contact.node, 1)
             self.add_term(contact, contact.edge_line, contact.edge, contact.along - 1)
@@ -395,7 +447,8 @@ cdef class ContactStepper:
         if compliance > 0:
             contact.penalty = PENALTY / compliance
         else:
-            contact.active, contact.terms, contact.multiplier, contact.preload = False, 0, 0, 0
+            contact.active, contact.terms = False, 0
+            contact.penalty = contact.multiplier = contact.preload = 0
 
     cdef void add_term(
         self, Contact* contact, Py_ssize_t line, Py_ssize_t row, double weight
@@ -480,12 +533,13 @@ cdef class ContactStepper:
 
     cdef bint factorise(self) noexcept nogil:
         """Add the active contacts. One that has moved to other edges may need a new pattern."""
-        cdef const Contact* contact
+        cdef Contact* contact
         cdef bint fits = True
         cdef Py_ssize_t c
         cdef int a, b
         for c in range(self.contacts.count):
             contact = self.contacts.pairs + c
+            contact.stiffness = contact.penalty * contact.active
             for a in range(contact.terms if contact.active else 0):
                 for b in range(a + 1):
                     fits &= add(
@@ -500,49 +554,147 @@ cdef class ContactStepper:
         self.factorisations += 1
         return self.matrix.factorise()
 
-    cdef bint minimise(self) noexcept nogil:
-        # With λ the multipliers and ρ the penalties of the active contacts, an iteration solves
-        # (A + GᵀρG)·δ = force + Gᵀ(λ − ρ·slack), and takes ρ·(slack + Gδ) from λ.
+    cdef bint refactorise(self) noexcept nogil:
+        """Follow the changes of the active set and the penalties, one by one if they are few."""
         cdef Contact* contact
-        cdef double* x = &self.solution[0]
-        cdef double load, slack, precision
-        cdef bint changed = True, converged
+        cdef double cost = 0, change
         cdef Py_ssize_t c
-        cdef int iteration, k
+        for c in range(self.contacts.count):
+            contact = self.contacts.pairs + c
+            if contact.stiffness != contact.penalty * contact.active:
+                contact.column = self.matrix.first_column(contact.unknowns, contact.terms)
+                cost += self.matrix.columns[max(contact.column, 0)].path
+                if contact.column < 0 or cost > self.matrix.products:
+                    self.matrix.revert()
+                    return self.factorise()
+        for c in range(self.contacts.count if cost else 0):
+            contact = self.contacts.pairs + c
+            change = contact.penalty * contact.active - contact.stiffness
+            if change:
+                self.matrix.update(
+                    contact.column, contact.unknowns, contact.gradient, contact.terms, change
+                )
+                contact.stiffness = contact.penalty * contact.active
+        return True
+
+    cdef bint minimise(self) noexcept nogil:
+        # With λ the multipliers and ρ the penalties, the augmented Lagrangian adds
+        # max(0, λ − ρ·(slack + Gδ))²/2ρ for each contact. Newton's method minimises that with λ
+        # fixed, and then the contacts' forces become the new λ.
+        cdef Contact* contacts = self.contacts.pairs
+        cdef Py_ssize_t count = self.contacts.count, changes, fewest = count + 1
+        cdef int iteration, updates = 0, setbacks = 0
         self.programmes += 1
         if not (self.analysed or self.analyse()):
             return False
         self.assemble()
         for iteration in range(MOST_ITERATIONS):
-            if changed:
-                if iteration:
-                    self.matrix.revert()
-                if not self.factorise():
-                    return False
-            memcpy(x, &self.side[0], self.unknowns * sizeof(double))
-            for c in range(self.contacts.count):
-                contact = self.contacts.pairs + c
-                load = contact.multiplier - contact.penalty * contact.slack if contact.active else 0
-                for k in range(contact.terms):
-                    x[contact.unknowns[k]] += (load - contact.preload) * contact.gradient[k]
-            self.matrix.solve(x)
-            changed, converged = False, True
-            for c in range(self.contacts.count):
-                contact = self.contacts.pairs + c
-                slack, precision = contact.slack, self.precision * contact.extent
-                for k in range(contact.terms):
-                    slack += contact.gradient[k] * x[contact.unknowns[k]]
-                if contact.active:
-                    contact.multiplier -= contact.penalty * slack
-                    if contact.multiplier < 0 and contact.releases < MOST_RELEASES:
-                        contact.active, contact.multiplier, changed = False, 0, True
-                        contact.releases += 1
-                    converged &= fabs(slack) <= precision
-                elif slack < -precision and contact.terms:
-                    contact.active = changed = True
-            if converged and not changed:
+            if not (self.refactorise() if iteration else self.factorise()):
+                return False
+            changes = self.newton_step()
+            if changes:
+                setbacks += changes >= fewest
+                fewest = min(fewest, changes)
+                advance(contacts, count, line_search(contacts, count) if setbacks > SETBACKS else 1)
+            elif update_multipliers(contacts, count, self.precision, updates):
+                self.effort = max(self.effort, min(iteration / <double> MANY_ITERATIONS, 1.0))
                 return True
+            else:
+                updates += 1
         return False
+
+    cdef Py_ssize_t newton_step(self) noexcept nogil:
+        """Solve with the present active set, and count the contacts that do not belong so."""
+        cdef Contact* contact
+        cdef double* x = &self.solution[0]
+        cdef double force
+        cdef Py_ssize_t c, changes = 0
+        cdef int k
+        memcpy(x, &self.side[0], self.unknowns * sizeof(double))
+        for c in range(self.contacts.count):
+            contact = self.contacts.pairs + c
+            force = contact.multiplier - contact.penalty * contact.slack if contact.active else 0
+            for k in range(contact.terms if force != contact.preload else 0):
+                x[contact.unknowns[k]] += (force - contact.preload) * contact.gradient[k]
+        self.matrix.solve(x)
+        self.iterations += 1
+        for c in range(self.contacts.count):
+            contact = self.contacts.pairs + c
+            contact.newton = Iterate(contact.slack if contact.terms else 0, 0)
+            for k in range(contact.terms):
+                contact.newton.slack += contact.gradient[k] * x[contact.unknowns[k]]
+            force = contact.multiplier - contact.penalty * contact.newton.slack
+            if contact.active:
+                contact.newton.force = force
+                changes += force < 0
+            else:
+                changes += force > contact.penalty * self.precision * contact.extent
+        return changes
+
+
+cdef double slope(const Contact* contacts, Py_ssize_t count, double length) noexcept nogil:
+    """The augmented Lagrangian's derivative, this far along the way to the Newton point."""
+    # The gradient of its quadratic part is Gᵀ·force, at both ends and so in between.
+    cdef const Contact* contact
+    cdef double total = 0, change, slack
+    cdef Py_ssize_t c
+    for c in range(count):
+        contact = contacts + c
+        change = contact.newton.slack - contact.iterate.slack
+        slack = contact.iterate.slack + length * change
+        total += change * (
+            contact.iterate.force + length * (contact.newton.force - contact.iterate.force)
+            - max(contact.multiplier - contact.penalty * slack, 0.0)
+        )
+    return total
+
+
+cdef double line_search(const Contact* contacts, Py_ssize_t count) noexcept nogil:
+    """Just past the minimum, so that the contacts which make it one are taken up."""
+    cdef double low = 0, high = 1, middle
+    cdef int _halving
+    if slope(contacts, count, 1) <= 0 or slope(contacts, count, 0) >= 0:
+        return 1
+    for _halving in range(MOST_HALVINGS):
+        middle = (low + high) / 2
+        if slope(contacts, count, middle) < 0:
+            low = middle
+        else:
+            high = middle
+        if high < LINE_PRECISION * low:
+            break
+    return high
+
+
+cdef void advance(Contact* contacts, Py_ssize_t count, double length) noexcept nogil:
+    cdef Contact* contact
+    cdef Py_ssize_t c
+    for c in range(count):
+        contact = contacts + c
+        if length == 1:
+            contact.iterate = contact.newton
+        else:
+            contact.iterate.slack += length * (contact.newton.slack - contact.iterate.slack)
+            contact.iterate.force += length * (contact.newton.force - contact.iterate.force)
+        contact.active = contact.multiplier > contact.penalty * contact.iterate.slack
+
+
+cdef bint update_multipliers(
+    Contact* contacts, Py_ssize_t count, double precision, int updates
+) noexcept nogil:
+    """True if the contacts are as closed as they need be, or can be."""
+    cdef Contact* contact
+    cdef bint converged = True
+    cdef Py_ssize_t c
+    for c in range(count):
+        contact = contacts + c
+        contact.iterate, contact.multiplier = contact.newton, contact.newton.force
+        if contact.active and fabs(contact.newton.slack) > precision * contact.extent:
+            converged = False
+            if updates and contact.stiffenings < MOST_STIFFENINGS:
+                contact.penalty *= STIFFENING
+                contact.stiffenings += 1
+    return converged or updates > MOST_STIFFENINGS + 1
 
 
 cdef inline void append(Contact* contact, int unknown, double value) noexcept nogil:

@@ -4,9 +4,23 @@ cdef enum:
     MOST_TERMS = 6  # three nodes, which under curve diffusion have two fluxes each
 
 
+# The distance has a kink where the nearest edge or corner changes, and a curve often comes to rest
+# just there. So a contact may follow the runner-up: the next edge, across a hollow vertex, or the
+# next node of a wall.
+cdef enum Kind:
+    NEAREST, NEXT_EDGE, NEXT_CORNER
+
+
+# A contact at a point of the solver's path.
+cdef struct Iterate:
+    double slack, force
+
+
 # A node that must stay on its side of an edge. Both are rows of the scene.
 cdef struct Contact:
     Py_ssize_t node, edge, node_line, edge_line
+    Kind kind
+    Py_ssize_t nearest_node, nearest_edge  # from which the next search starts
     int side  # 1 on the edge's left, −1 on its right, 0 if either will do
     double facing[2]  # the way out, when the side was read
     double extent  # the smaller of the two polylines'
@@ -17,10 +31,13 @@ cdef struct Contact:
     double normal[2]  # the gradient of the slack with respect to the node
     # The solver's:
     bint active
-    int releases, terms
+    int stiffenings, terms
     int unknowns[MOST_TERMS]
     double gradient[MOST_TERMS]
     double multiplier, preload, penalty
+    double stiffness  # what the factorised matrix holds: the penalty if active, else nil
+    int column
+    Iterate iterate, newton
 
 
 # Polylines in one array, the walls first.
@@ -64,17 +81,24 @@ cdef class Contacts:
     # Follow a contact to its nearest edge in `now`, and measure it.
     cdef void measure(self, Contact* contact) noexcept nogil
 
+    # The radius of what a contact's edge lies on, over that edge's length.
+    cdef double roundness(self, const Contact* contact) noexcept nogil
+
     # How far a polyline of `now` lies from that of `before`.
     cdef double displacement(self, Py_ssize_t line) noexcept nogil
 
     cdef void consider(
         self, Py_ssize_t node, Py_ssize_t node_line, Py_ssize_t edge, Py_ssize_t edge_line
     ) noexcept nogil
-    cdef void measure_arcs(self, const Polyline* line) noexcept nogil
+    cdef double measure_arcs(self, const Polyline* line) noexcept nogil
     cdef double arc_between(self, const Contact* contact) noexcept nogil
+    cdef void append(self, Contact* contact, Kind kind) noexcept nogil
+    cdef Py_ssize_t trace_back(
+        self, const Contact* contact, Py_ssize_t* node, double* point
+    ) noexcept nogil
     cdef bint read_side(self, Contact* contact) noexcept nogil
     cdef int vote(self, const Contact* contact, Py_ssize_t node, Py_ssize_t edge) noexcept nogil
-    cdef double aim(self, const Contact* contact) noexcept nogil
+    cdef void set_aim(self, Contact* contact) noexcept nogil
     cdef bint anchored(
         self, Py_ssize_t end, Py_ssize_t line, Py_ssize_t edge, double within
     ) noexcept nogil

@@ -5,8 +5,9 @@ edge on which that node's distance has a local minimum. The distance is signed, 
 from the polygons as they were before they moved, so one that has gone through can be brought back.
 
 An open curve may end on a wall, or where another ends. It is anchored there, and the gap to that
-wall or curve tapers to nothing at the end. A curve's gap to itself tapers likewise, between parts
-that are near along it. Where a sharp tip has left two such parts closer still, they may stay so.
+wall or curve tapers to nothing at the end. A curve keeps the gap from itself only between parts
+that are further apart along it than a circle of that diameter is long. Parts that are already
+closer when they come to count, as beside a sharp tip, are only kept from crossing.
 """
 
 import numpy as np
@@ -17,11 +18,17 @@ from libc.stdlib cimport free
 from wf._ext.proximity cimport foot, grow
 
 cdef double TAPER = 0.1  # gap per distance from an anchor: a wedge of 6°
-cdef double OWN_TAPER = 1 / M_PI  # gap per arc length: half of what a circle has across itself
+# Beside an end on a wall the layer grows as a parabola, over this part of the extent and from this
+# part of itself. A strip that lies along the wall would feel a sudden rise as a force.
+cdef double RAMP = 0.1, LEAST_RAMP = 1e-4
 # The cosine of the angle by which a contact's normal may turn, and still be the same contact. One
 # that slips round a thin part to its other face turns right about.
 cdef double SAME_FACE = 0.3
 cdef double STRAIGHT = 1e-12  # radians: the rounding of a direction
+cdef double BLUR = 0.01  # of the layer: any nearer to a vertex, and the direction is round-off
+# A contact has a runner-up within this part of an edge from a vertex that turns by this much. A
+# flatter vertex has no kink to speak of, and the two would be one constraint twice over.
+cdef double NEAR_VERTEX = 0.25, HOLLOW = 1e-3
 # More near pairs than this for each node mean a step so long that it must be shortened anyway.
 cdef Py_ssize_t PAIRS_PER_NODE = 200, SPARE_PAIRS = 200_000
 
@@ -140,6 +147,22 @@ cdef bint descend(
     return True
 
 
+cdef Py_ssize_t nearest_about(
+    const double* xy, const Polyline* line, Py_ssize_t edge, const double* p
+) noexcept nogil:
+    """Go on to any next edge that is nearer. Unlike `descend`, this rounds a hollow corner."""
+    cdef Py_ssize_t vertex, other
+    cdef int way
+    for way in range(2):
+        while True:
+            vertex = following(line, edge) if way else edge
+            other = vertex if way else preceding(line, edge)
+            if is_end(line, vertex) or to_edge(xy, line, other, p) >= to_edge(xy, line, edge, p):
+                break
+            edge = other
+    return edge
+
+
 cdef inline bint is_nearest(
     const double* xy, const Polyline* line, Py_ssize_t edge, const double* p
 ) noexcept nogil:
@@ -150,23 +173,57 @@ cdef inline bint is_nearest(
     return here == 0 or is_end(line, following(line, edge))
 
 
-cdef Py_ssize_t nearer_corner(const Scene* scene, const Contact* contact) noexcept nogil:
-    """A wall's next node that faces the same edge from nearer, or −1."""
+cdef Py_ssize_t next_corner(
+    const Scene* scene, const Contact* contact, double* rise
+) noexcept nogil:
+    """The nearer of a wall node's neighbours that face its edge, or −1, and by how much further."""
     cdef const Polyline* wall = scene.lines + contact.node_line
     cdef const double* p = scene.xy + 2 * contact.node
     cdef const double* q
-    cdef Py_ssize_t other
+    cdef double height
+    cdef Py_ssize_t other, found = -1
     cdef int way
-    for way in range(2):
+    rise[0] = INFINITY
+    for way in range(2 if 0 < contact.along < 1 else 0):
         other = following(wall, contact.node) if way else preceding(wall, contact.node)
         q = scene.xy + 2 * other
+        height = (q[0] - p[0]) * contact.normal[0] + (q[1] - p[1]) * contact.normal[1]
         if (
-            (wall.closed or other - contact.node == 2 * way - 1)
-            and (q[0] - p[0]) * contact.normal[0] + (q[1] - p[1]) * contact.normal[1] < 0
+            height < rise[0] and (wall.closed or other - contact.node == 2 * way - 1)
             and zone(scene.xy, scene.lines + contact.edge_line, contact.edge, q) == 0
         ):
-            return other
-    return -1
+            found, rise[0] = other, height
+    return found
+
+
+cdef void against_line(const Scene* scene, Contact* contact, double side) noexcept nogil:
+    """Measure a contact from the whole line of its edge."""
+    cdef const double* p = scene.xy + 2 * contact.node
+    cdef const double* a = scene.xy + 2 * contact.edge
+    cdef const double* b = scene.xy + 2 * following(scene.lines + contact.edge_line, contact.edge)
+    cdef double scale = 1 / separation(a, b), dx = p[0] - a[0], dy = p[1] - a[1]
+    cdef double tx = (b[0] - a[0]) * scale, ty = (b[1] - a[1]) * scale
+    contact.normal[0], contact.normal[1] = -side * ty, side * tx
+    contact.along = (dx * tx + dy * ty) * scale
+    contact.slack = side * (dy * tx - dx * ty) - contact.aim
+
+
+cdef bint next_edge(const Scene* scene, Contact* contact, double side) noexcept nogil:
+    """Move a contact across the nearer vertex of its edge, if that is near and hollow."""
+    cdef const Polyline* line = scene.lines + contact.edge_line
+    cdef bint ahead = contact.along > 0.5
+    cdef Py_ssize_t vertex = following(line, contact.edge) if ahead else contact.edge
+    cdef double along[2]
+    if not 0 < min(contact.along, 1 - contact.along) < NEAR_VERTEX or is_end(line, vertex):
+        return False
+    contact.edge = vertex if ahead else preceding(line, vertex)
+    tangent(scene.xy, line, contact.edge, along)
+    cdef double turn = along[0] * contact.normal[0] + along[1] * contact.normal[1]
+    against_line(scene, contact, side)
+    return (
+        (turn > HOLLOW and contact.along < 1 if ahead else turn < -HOLLOW and contact.along > 0)
+        and contact.node != contact.edge and contact.node != following(line, contact.edge)
+    )
 
 
 cdef bint juts(const Scene* scene, const Contact* contact) noexcept nogil:
@@ -221,7 +278,7 @@ cdef class Contacts:
     ) noexcept nogil:
         cdef Polyline* line = scene.lines + scene.count
         cdef Py_ssize_t i, start = rows_in(scene, scene.count)
-        line[0] = Polyline(start, points.shape[0], closed, 0, 0)
+        line[0] = Polyline(start, points.shape[0], closed, 0, 0, 0)
         for i in range(line.nodes):
             scene.xy[2 * (start + i)] = points[i, 0] + origin[0]
             scene.xy[2 * (start + i) + 1] = points[i, 1] + origin[1]
@@ -278,12 +335,13 @@ cdef class Contacts:
             touching = max(touching, 2 * layer(self.extents[i]))
             if reach != AHEAD:
                 lines[i].margin = 0 if reach == TOUCHING else self.displacement(i)
+            lines[i].own_reach = 2 * layer(self.extents[i]) + 2 * lines[i].margin * (reach >= ALL)
             if self.gap and not lines[i].group:
-                self.measure_arcs(lines + i)
+                if self.measure_arcs(lines + i) > (1 + lines[i].closed) * M_PI * self.gap:
+                    lines[i].own_reach += self.gap
         for i in range(self.votes.shape[0] if self.starting else 0):
             self.votes[i, 0] = -1
         self.count = self.crossings = 0
-        self.search.own_margins = reach >= ALL
         if not self.search.find(self.now.xy, lines, self.now.count, self.gap + touching, most):
             self.out_of_memory = True
         for i in range(self.search.found):
@@ -297,12 +355,13 @@ cdef class Contacts:
                 self.consider(pair.second + 1, pair.second_line, pair.first, pair.first_line)
         return self.search.found < most and not self.out_of_memory
 
-    cdef void measure_arcs(self, const Polyline* line) noexcept nogil:
+    cdef double measure_arcs(self, const Polyline* line) noexcept nogil:
         cdef double total = 0
         cdef Py_ssize_t row
         for row in range(line.start, line.start + line.nodes):
             total += separation(self.now.xy + 2 * row, self.now.xy + 2 * following(line, row))
             self.arcs[row] = total
+        return total
 
     cdef double arc_between(self, const Contact* contact) noexcept nogil:
         cdef const Polyline* line = self.now.lines + contact.edge_line
@@ -316,59 +375,83 @@ cdef class Contacts:
     ) noexcept nogil:
         cdef const Polyline* lines = self.now.lines
         cdef const double* p = self.now.xy + 2 * node
+        cdef double side, rise
+        cdef Contact contact
         cdef Foot nearest
         if not is_nearest(self.now.xy, lines + edge_line, edge, p):
+            return
+        if not descend(self.now.xy, lines + edge_line, edge, p, node, 0, &nearest):
+            return
+        contact.node, contact.node_line, contact.nearest_node = node, node_line, node
+        contact.edge = contact.nearest_edge = nearest.edge
+        contact.edge_line, contact.along = edge_line, nearest.along
+        contact.extent = min(self.extents[node_line], self.extents[edge_line])
+        self.set_aim(&contact)
+        if contact.aim == 0 or not self.read_side(&contact):
+            return
+        contact.active, contact.multiplier, contact.preload = False, 0, 0
+        if node_line < self.walls:
+            side = contact.side or copysign(1, nearest.distance)
+            contact.normal[0] = side * nearest.normal[0]
+            contact.normal[1] = side * nearest.normal[1]
+            if not juts(&self.now, &contact):
+                return
+            next_corner(&self.now, &contact, &rise)
+            if rise < 0:
+                return
+            self.append(&contact, NEXT_CORNER)
+        self.append(&contact, NEAREST)
+        if edge_line < self.walls or (self.gap and node_line == edge_line):
+            return  # a node has one way to go against a wall; and the next edge may be exempt
+        if min(nearest.along, 1 - nearest.along) < NEAR_VERTEX:
+            self.append(&contact, NEXT_EDGE)
+
+    cdef void append(self, Contact* contact, Kind kind) noexcept nogil:
+        contact.kind = kind
+        self.measure(contact)
+        if contact.slack == INFINITY:
             return
         if self.count == self.room:
             if not grow(<void**> &self.pairs, 2 * self.room + 64, sizeof(Contact)):
                 self.out_of_memory = True
                 return
             self.room = 2 * self.room + 64
-        if not descend(self.now.xy, lines + edge_line, edge, p, node, 0, &nearest):
-            return
-        cdef Contact* contact = self.pairs + self.count
-        contact.node, contact.node_line = node, node_line
-        contact.edge, contact.edge_line, contact.along = nearest.edge, edge_line, nearest.along
-        contact.extent = min(self.extents[node_line], self.extents[edge_line])
-        contact.aim = self.aim(contact)
-        if contact.aim == 0 or not self.read_side(contact):
-            return
-        if node_line < self.walls:
-            contact.normal[0], contact.normal[1] = contact.facing[0], contact.facing[1]
-            if not juts(&self.now, contact):
-                return
-            contact.normal[0] = nearest.normal[0] * (contact.side or copysign(1, nearest.distance))
-            contact.normal[1] = nearest.normal[1] * (contact.side or copysign(1, nearest.distance))
-            if nearer_corner(&self.now, contact) >= 0:
-                return
-        self.measure(contact)
-        contact.active, contact.multiplier, contact.preload = False, 0, 0
+        self.pairs[self.count] = contact[0]
         self.count += 1
 
-    cdef bint read_side(self, Contact* contact) noexcept nogil:
+    cdef Py_ssize_t trace_back(
+        self, const Contact* contact, Py_ssize_t* node, double* point
+    ) noexcept nogil:
+        """Where a contact's node was in `before`, and the edge there that its foot was on."""
         cdef const Polyline* old = self.before.lines + contact.edge_line
-        cdef const Polyline* new = self.now.lines + contact.edge_line
-        cdef Py_ssize_t node = contact.node, edge = contact.edge
-        cdef double first, last, blur = self.uncertainty(contact.node_line, contact.edge_line)
-        cdef double point[2]
-        cdef Foot nearest
+        cdef Py_ssize_t edge = contact.edge
+        cdef double first, last
         if self.mapped and contact.edge_line >= self.walls:
-            first, last = self.places[edge], self.places[following(new, edge)]
+            first = self.places[edge]
+            last = self.places[following(self.now.lines + contact.edge_line, edge)]
             last += old.nodes * (last < first)
             edge = locate(self.before.xy, old, first + contact.along * (last - first), point)
             edge -= is_end(old, edge) and edge > old.start
         if self.mapped and contact.node_line >= self.walls:
-            node = locate(
-                self.before.xy, self.before.lines + contact.node_line, self.places[node], point
-            )
+            old = self.before.lines + contact.node_line
+            node[0] = locate(self.before.xy, old, self.places[contact.node], point)
         else:
-            point[0], point[1] = self.before.xy[2 * node], self.before.xy[2 * node + 1]
+            node[0] = contact.node
+            point[0], point[1] = self.before.xy[2 * node[0]], self.before.xy[2 * node[0] + 1]
+        return edge
+
+    cdef bint read_side(self, Contact* contact) noexcept nogil:
+        cdef const Polyline* old = self.before.lines + contact.edge_line
+        cdef double blur = self.uncertainty(contact.node_line, contact.edge_line)
+        cdef double point[2]
+        cdef Py_ssize_t node, edge = self.trace_back(contact, &node, point)
+        cdef Foot nearest
         if not descend(self.before.xy, old, edge, point, node, blur, &nearest):
             return False
         contact.side = 1 if nearest.distance > 0 else -1
         if self.gap and contact.node_line == contact.edge_line and not self.starting:
             if fabs(nearest.distance) < contact.aim - layer(contact.extent) / 2:
-                contact.aim = max(fabs(nearest.distance), layer(contact.extent))
+                contact.aim = layer(contact.extent)
         if fabs(nearest.distance) < blur and nearest.sided:
             contact.side = self.vote(contact, node, nearest.edge)
             if not contact.side:  # they cross: no position will do
@@ -383,9 +466,13 @@ cdef class Contacts:
         cdef const Polyline* own = self.before.lines + contact.node_line
         cdef const Polyline* other = self.before.lines + contact.edge_line
         cdef double blur = self.uncertainty(contact.node_line, contact.edge_line)
-        cdef Py_ssize_t row, way, _count
+        cdef Py_ssize_t row, last, way, _count
         cdef Py_ssize_t touching[2]
         cdef int sides[2]
+        cdef int half, axis
+        cdef const double* xy = self.before.xy
+        cdef double p[2]
+        cdef bint found
         cdef Foot nearest
         if self.votes[node, 0] == contact.edge_line:
             return self.votes[node, 1]
@@ -394,13 +481,20 @@ cdef class Contacts:
             for _count in range(own.nodes):
                 if (way or _count) and not own.closed and row == own.start + way * (own.nodes - 1):
                     break
+                last = row
                 row = following(own, row) if way else preceding(own, row) if _count else row
-                if not descend(
-                    self.before.xy, other, nearest.edge, self.before.xy + 2 * row, row, 0, &nearest
-                ) or (not nearest.sided and fabs(nearest.distance) >= blur):
-                    break
-                if fabs(nearest.distance) >= blur:
-                    sides[way] = 1 if nearest.distance > 0 else -1
+                # An edge between two nodes that touch may yet leave, so its middle counts too.
+                for half in range(1, 3):
+                    for axis in range(2):
+                        p[axis] = (
+                            (2 - half) * xy[2 * last + axis] + half * xy[2 * row + axis]
+                        ) / 2
+                    nearest.edge = nearest_about(xy, other, nearest.edge, p)
+                    found = descend(xy, other, nearest.edge, p, row, 0, &nearest)
+                    if not found or fabs(nearest.distance) >= blur:
+                        break
+                if not found or fabs(nearest.distance) >= blur:
+                    sides[way] = found * nearest.sided * (1 if nearest.distance > 0 else -1)
                     break
                 touching[way] += 1
         # A curve that lies all along a wall is on its left, which is the inside of a closed one.
@@ -415,52 +509,91 @@ cdef class Contacts:
 
     cdef void measure(self, Contact* contact) noexcept nogil:
         cdef const Polyline* line = self.now.lines + contact.edge_line
-        cdef double blur = 0.01 * layer(contact.extent), side
-        cdef Py_ssize_t nearer
+        cdef double within = layer(contact.extent), side, rise
+        cdef double point[2]
+        cdef Py_ssize_t other = -1, edge
         cdef Foot nearest
-        contact.slack = INFINITY
+        contact.slack, contact.node = INFINITY, contact.nearest_node
         if not descend(
-            self.now.xy, line, contact.edge, self.now.xy + 2 * contact.node, contact.node, blur,
-            &nearest,
+            self.now.xy, line, contact.nearest_edge, self.now.xy + 2 * contact.node, contact.node,
+            BLUR * within, &nearest,
         ):
             return
+        contact.edge, contact.along = nearest.edge, nearest.along
+        if contact.aim > within and contact.node_line == contact.edge_line and not self.starting:
+            # It may have slid to a part of its own curve that is exempt from the gap.
+            edge = self.trace_back(contact, &other, point)
+            line = self.before.lines + contact.edge_line
+            if to_edge(self.before.xy, line, edge, point) < contact.aim - within / 2:
+                return
+        if nearest.edge != contact.nearest_edge and contact.side * nearest.distance < 0:
+            # It has gone through, or has slid round to a face that it was always behind.
+            if not (self.starting or self.read_side(contact)):
+                return
         side = contact.side * nearest.sided
         if side * (
             nearest.normal[0] * contact.facing[0] + nearest.normal[1] * contact.facing[1]
         ) < SAME_FACE:
             side = copysign(1, nearest.distance)
-        contact.edge, contact.along = nearest.edge, nearest.along
+        contact.nearest_edge = nearest.edge
         contact.normal[0], contact.normal[1] = side * nearest.normal[0], side * nearest.normal[1]
         contact.slack = side * nearest.distance - contact.aim
-        while contact.node_line < self.walls and 0 < contact.along < 1:
-            nearer = nearer_corner(&self.now, contact)
-            if nearer < 0:
+        while contact.node_line < self.walls:
+            other = next_corner(&self.now, contact, &rise)
+            if not rise < 0:
                 break
-            contact.node = nearer
-            descend(self.now.xy, line, contact.edge, self.now.xy + 2 * nearer, -1, 0, &nearest)
-            contact.along, contact.slack = nearest.along, side * nearest.distance - contact.aim
+            contact.node = contact.nearest_node = other
+            against_line(&self.now, contact, side)
+        if contact.kind == NEXT_CORNER:
+            contact.slack = INFINITY
+            if other >= 0:
+                contact.node = other
+                against_line(&self.now, contact, side)
+        elif contact.kind == NEXT_EDGE and not next_edge(&self.now, contact, side):
+            contact.slack = INFINITY
 
-    cdef double aim(self, const Contact* contact) noexcept nogil:
-        """The distance to keep: nil for an anchored end itself."""
+    cdef double roundness(self, const Contact* contact) noexcept nogil:
+        cdef const Polyline* line = self.now.lines + contact.node_line
+        cdef const double* xy = self.now.xy
+        cdef Py_ssize_t end = following(self.now.lines + contact.edge_line, contact.edge)
+        cdef double radius = contact.aim, edge = separation(xy + 2 * contact.edge, xy + 2 * end)
+        cdef double a[2]
+        cdef double b[2]
+        end = following(line, contact.node)
+        cdef double facet = separation(xy + 2 * contact.node, xy + 2 * end)
+        if contact.node_line < self.walls and facet < edge and not is_end(line, contact.node):
+            tangent(xy, line, preceding(line, contact.node), a)
+            tangent(xy, line, contact.node, b)
+            radius += facet / max(separation(a, b), STRAIGHT)
+        return radius / edge
+
+    cdef void set_aim(self, Contact* contact) noexcept nogil:
+        """Choose the distance to keep: nil for an anchored end itself."""
         cdef const Polyline* line
-        cdef double within = layer(contact.extent), aim = self.gap + within, distance
+        cdef double within = layer(contact.extent), gap = self.gap, distance, ramp, share = 1
         cdef Py_ssize_t own, other, end, edge
         cdef int turn, side
-        if self.gap and contact.node_line == contact.edge_line:
-            aim = min(aim, within + OWN_TAPER * self.arc_between(contact))
+        if gap and contact.node_line == contact.edge_line:
+            gap *= self.arc_between(contact) > M_PI * gap
         for turn in range(2):
             own, other, edge = contact.node_line, contact.edge_line, contact.edge
             if turn:
                 own, other, edge = other, own, contact.node
             line = self.now.lines + own
-            if line.closed or own < self.walls:
-                continue
-            for side in range(2):
+            for side in range(0 if line.closed or own < self.walls else 2):
                 end = line.start + side * (line.nodes - 1)
                 distance = separation(self.now.xy + 2 * end, self.now.xy + 2 * contact.node)
-                if TAPER * distance < aim and self.anchored(end, other, edge, within):
-                    aim = TAPER * distance if distance > within else 0
-        return aim
+                ramp = (distance / (RAMP * contact.extent)) ** 2 if other < self.walls else 1
+                if (
+                    (TAPER * distance < gap + within or ramp < 1)
+                    and self.anchored(end, other, edge, within)
+                ):
+                    if distance <= within:
+                        contact.aim = 0
+                        return
+                    gap, share = min(gap, TAPER * distance), min(share, max(ramp, LEAST_RAMP))
+        contact.extent *= share
+        contact.aim = gap + layer(contact.extent)
 
     cdef bint anchored(
         self, Py_ssize_t end, Py_ssize_t line, Py_ssize_t edge, double within
@@ -564,7 +697,7 @@ cdef class Contacts:
             raise ValueError("each curve needs a margin")
         for i in range(self.walls, self.now.count):
             self.now.lines[i].margin = margins[i - self.walls]
-        self.search.once, self.search.own_margins = True, False
+        self.search.once = True
         with nogil:
             done = self.search.find(self.now.xy, self.now.lines, self.now.count, self.gap, most)
         self.search.once = False

@@ -45,6 +45,9 @@ cdef double REAL_FALL = 1e-14, ROUND_OFF_RISE = 1e-12
 # An open curve that turns by less than a radian is held to a part of its deflection, not of its
 # size, so that its energy stays as accurate. This is the least turning that is followed so.
 cdef double FLATTEST = 0.01
+# A group's error is the root mean square of its members'. An impact shows as a large error that
+# soon decays, and in a large group there is always one. This is how far one may stand out.
+cdef double MOST_ABOVE_MEAN = 10
 
 
 cdef class Descent:
@@ -150,7 +153,9 @@ cdef class Descent:
 
     def state(self):
         cdef const Member* member = self.members
-        rest = [member.speed, member.travel, member.partners] if self.contact is not None else []
+        rest = []
+        if self.contact is not None:
+            rest = [member.speed, member.travel, member.partners, member.pressed]
         return np.concatenate([np.asarray(self.current).ravel(), [member.spread_limit, *rest]])
 
     def restore(self, state):
@@ -158,8 +163,8 @@ cdef class Descent:
         np.asarray(self.current)[:] = state[:2 * member.n].reshape(member.n, 2)
         member.spread_limit = state[2 * member.n]
         if self.contact is not None:
-            member.speed, member.travel, partners = state[2 * member.n + 1:].tolist()
-            member.partners = int(partners)
+            member.speed, member.travel, partners, pressed = state[2 * member.n + 1:].tolist()
+            member.partners, member.pressed = int(partners), pressed != 0
         member.now = measure_into(self.current, member.n, &member.ends, self.curvature)
 
     def attempt(self, double tau):
@@ -224,7 +229,7 @@ cdef class Descent:
         for m in range(self.count):
             self.members[m].start, self.members[m].move = start, self.members[m].speed * tau
             start += self.members[m].n
-            touching |= self.members[m].partners != 0
+            touching |= self.members[m].partners != 0 or self.members[m].pressed
         self.tau = tau
         return touching
 
@@ -251,13 +256,16 @@ cdef class Descent:
                 return error
             if not self.project_blocked(self.trial, True):
                 return INFINITY
-            noise = self.contact.noise / self.scale()
+            if self.contact.tolerance < INFINITY:  # a longer step may be beyond the active set
+                error = max(error, self.contact.tolerance * self.contact.effort ** 2 / 2)
         if not self.measure(self.trial):
             return INFINITY
         for m in range(self.count):
             self.members[m].proposed = self.members[m].measured
             # Rounding the nodes disturbs each curvature by about ε·n² of its size.
             noise += (DBL_EPSILON * self.members[m].n * self.members[m].n) ** 2
+        if self.blocked:  # nodes that slide over each other gain and lose by turns
+            noise += self.contact.noise / self.scale() + self.sliding()
         self.moves = self.change() < -REAL_FALL
         return error if self.change() <= ROUND_OFF_RISE + noise else INFINITY
 
@@ -280,7 +288,7 @@ cdef class Descent:
 
     cdef double largest_error(self) noexcept nogil:
         cdef const Member* member
-        cdef double error, largest = 0
+        cdef double error, largest = 0, squares = 0
         cdef Py_ssize_t m
         for m in range(self.count):
             member = self.members + m
@@ -289,7 +297,8 @@ cdef class Descent:
                 error /= min(max(sqrt(2 * member.now.energy * member.now.length), FLATTEST), 1.0)
             if error >= largest:
                 largest, self.worst = error, m
-        return largest
+            squares += error * error
+        return max(sqrt(squares / self.count), largest / MOST_ABOVE_MEAN)
 
     cdef bint folds(self) noexcept nogil:
         """Whether the step crushes or reverses an edge, which no tolerance may allow."""
@@ -315,7 +324,7 @@ cdef class Descent:
 
     cdef void take(self) noexcept nogil:
         cdef Member* member
-        cdef double fall = -self.change(), sliding = 0, slowest = 0, square
+        cdef double fall = -self.change(), square
         cdef bint remeshing = False, uneven = False
         cdef Py_ssize_t m
         for m in range(self.count):
@@ -329,13 +338,11 @@ cdef class Descent:
             )
             remeshing |= member.remeshing
             uneven |= member.spread > member.spread_limit
-            sliding += min(SLIDING_RATE * square ** 2, MOST_SLIDING_RATE) * self.terms(member)
-            slowest = max(slowest, self.time_scale(member.now.size))
             member.stepped_partners = member.proposed_partners
         if remeshing:
             if self.remesh(SMOOTHING_STEPS if uneven else 0):
                 return
-            if fall * slowest / self.tau < sliding / self.scale():
+            if fall < self.sliding():
                 self.moves = False
                 return
         for m in range(self.count):
@@ -446,6 +453,7 @@ cdef class Descent:
     ) noexcept nogil:
         copy_rows(points, self.current, member)
         member.now, member.partners = measures, partners
+        member.pressed = self.blocked and self.contact.noise > 0
         member.speed, member.travel = member.move / self.tau, member.travel + member.move
 
     cdef double change(self) noexcept nogil:
@@ -458,6 +466,19 @@ cdef class Descent:
                 - self.stepper.objective(self.members[m].now)
             )
         return rise / self.scale()
+
+    cdef double sliding(self) noexcept nogil:
+        """The change in this step that the nodes' sliding accounts for: rule 3."""
+        cdef const Member* member
+        cdef double rate = 0, slowest = 0
+        cdef Py_ssize_t m
+        for m in range(self.count):
+            member = self.members + m
+            rate += self.terms(member) * min(
+                SLIDING_RATE * member.proposed.sharpest ** 4, MOST_SLIDING_RATE
+            )
+            slowest = max(slowest, self.time_scale(member.now.size))
+        return rate / self.scale() * self.tau / slowest
 
     cdef double scale(self) noexcept nogil:
         cdef double total = 0

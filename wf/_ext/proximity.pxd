@@ -6,6 +6,7 @@ cdef struct Polyline:
     Py_ssize_t start, nodes
     bint closed
     double margin  # added to the reach, for a pair with another polyline
+    double own_reach  # the reach between two of its own edges
     Py_ssize_t group  # polylines that share one are not paired, even with themselves; 0 is none
 
 
@@ -28,7 +29,6 @@ cdef class EdgeSearch:
     cdef EdgePair* pairs
     cdef Py_ssize_t found
     cdef Py_ssize_t fixed  # so many leading polylines never change, and keep their boxes
-    cdef bint own_margins  # whether margins count between the edges of one polyline too
     cdef bint once  # whether one pair of edges is enough for a pair of polylines
     cdef Py_ssize_t built, most, pair_room, node_room, line_room
     cdef const double* xy

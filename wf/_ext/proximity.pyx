@@ -219,7 +219,7 @@ cdef void pair_lines(
     cdef const Polyline* lines = search.lines
     if search.out_of_memory or (lines[a].group and lines[a].group == lines[b].group):
         return
-    search.reach = reach + (lines[a].margin + lines[b].margin) * (a != b or search.own_margins)
+    search.reach = lines[a].own_reach if a == b else reach + lines[a].margin + lines[b].margin
     search.most = search.found + 1 if search.once and search.found != most else most
     descend(search, root(lines, a), root(lines, b))
 
@@ -308,7 +308,7 @@ def near_edges(curves, double reach, closed=None, most=None):
     cdef bytearray block = bytearray(count * sizeof(Polyline))
     cdef Polyline* lines = <Polyline*> <char*> block
     for i in range(count):
-        lines[i] = Polyline(start, len(curves[i]), closed is None or closed[i], 0, 0)
+        lines[i] = Polyline(start, len(curves[i]), closed is None or closed[i], 0, reach, 0)
         start += lines[i].nodes
         if lines[i].nodes < 2 or points.shape[1] != 2:
             raise ValueError("each curve must be (n, 2), with n >= 2")

@@ -19,6 +19,7 @@ cdef struct Column:
     int vertex
     int child, sibling  # in the elimination tree
     int mark
+    int path  # the blocks of this column and of all its ancestors: the cost of an `update`
 
 
 # A symmetric matrix of 2 × 2 blocks: unknown i belongs to block i // 2. Declare the pattern with
@@ -37,6 +38,7 @@ cdef class SparseLDL:
     cdef double* saved
     cdef double* work
     cdef int pool_used
+    cdef double products  # of blocks, in one factorisation
 
     cdef void* reserve(self, int number, Py_ssize_t size) noexcept nogil
     cdef bint begin(self, int blocks) noexcept nogil
@@ -52,6 +54,15 @@ cdef class SparseLDL:
     cdef void revert(self) noexcept nogil
     cdef bint factorise(self) noexcept nogil  # false if a pivot is singular or not finite
     cdef void solve(self, double* x) noexcept nogil
+
+    # The column at which a vector with entries at these unknowns starts, or −1 if the pattern has
+    # no place for its square.
+    cdef int first_column(self, const int* unknowns, int count) noexcept nogil
+
+    # Add weight·vvᵀ to the factorised matrix, for a v that starts at `column`.
+    cdef void update(
+        self, int column, const int* unknowns, const double* v, int count, double weight
+    ) noexcept nogil
 
     cdef bint widen(self, Vertex* vertex, int room) noexcept nogil
     cdef void enlist(self, int v) noexcept nogil

@@ -141,7 +141,7 @@ cdef class SparseLDL:
             if not self.eliminate(v):
                 return False
             while v >= 0:
-                self.vertices[v].position, self.columns[k] = k, Column(0, v, -1, -1, -1)
+                self.vertices[v].position, self.columns[k] = k, Column(0, v, -1, -1, -1, 0)
                 k, v = k + 1, self.vertices[v].border
                 if v >= 0:
                     self.vertices[v].waiting -= 1
@@ -174,7 +174,13 @@ cdef class SparseLDL:
             if used > self.columns[k].start + 1:
                 row = self.rows[self.columns[k].start + 1]
                 self.columns[k].sibling, self.columns[row].child = self.columns[row].child, k
-        self.columns[self.blocks].start = used
+        self.columns[self.blocks].start, self.products = used, 0
+        for k in range(self.blocks - 1, -1, -1):
+            p = self.columns[k + 1].start - self.columns[k].start
+            self.columns[k].path = p
+            if p > 1:
+                self.columns[k].path += self.columns[self.rows[self.columns[k].start + 1]].path
+            self.products += 0.5 * p * (p + 1)
         self.values = <double*> self.reserve(VALUES, 4 * sizeof(double) * used)
         self.saved = <double*> self.reserve(SAVED, 4 * sizeof(double) * used)
         return not self.out_of_memory
@@ -252,14 +258,68 @@ cdef class SparseLDL:
             y[2 * k] = x[2 * columns[k].vertex] = flushed(first)
             y[2 * k + 1] = x[2 * columns[k].vertex + 1] = flushed(second)
 
+    cdef int first_column(self, const int* unknowns, int count) noexcept nogil:
+        cdef int k, p, column = self.blocks
+        for k in range(count):
+            column = min(column, self.vertices[unknowns[k] >> 1].position)
+        for k in range(count):
+            for p in range(self.columns[column].start, self.columns[column + 1].start):
+                if self.rows[p] == self.vertices[unknowns[k] >> 1].position:
+                    break
+            else:
+                return -1
+        return column
 
-def solve(entries, side, borders=()):
+    cdef void update(
+        self, int column, const int* unknowns, const double* v, int count, double weight
+    ) noexcept nogil:
+        # Up the elimination tree, with w what is left of v and u = D⁻¹w: the weight becomes
+        # 1/(1/weight + wᵀu), D⁻¹ loses weight·uuᵀ, w_r loses L_r·w, and L_r gains weight·w_r·uᵀ.
+        cdef const Column* columns = self.columns
+        cdef double* w = self.work
+        cdef double* block
+        cdef double* rest
+        cdef double w0, w1, u0, u1
+        cdef int k = column, p
+        while True:
+            w[2 * k] = w[2 * k + 1] = 0
+            if columns[k + 1].start == columns[k].start + 1:
+                break
+            k = self.rows[columns[k].start + 1]
+        for p in range(count):
+            w[2 * self.vertices[unknowns[p] >> 1].position + (unknowns[p] & 1)] = v[p]
+        while True:
+            block = self.values + 4 * columns[column].start
+            w0, w1 = flushed(w[2 * column]), flushed(w[2 * column + 1])
+            u0, u1 = block[0] * w0 + block[2] * w1, block[2] * w0 + block[3] * w1
+            weight /= 1 + weight * (w0 * u0 + w1 * u1)
+            block[0] -= weight * u0 * u0
+            block[2] -= weight * u0 * u1
+            block[3] -= weight * u1 * u1
+            u0, u1 = weight * u0, weight * u1
+            for p in range(columns[column].start + 1, columns[column + 1].start):
+                block, rest = self.values + 4 * p, w + 2 * self.rows[p]
+                rest[0] -= block[0] * w0 + block[1] * w1
+                rest[1] -= block[2] * w0 + block[3] * w1
+                block[0] += rest[0] * u0
+                block[1] += rest[0] * u1
+                block[2] += rest[1] * u0
+                block[3] += rest[1] * u1
+            if column == k:
+                return
+            column = self.rows[columns[column].start + 1]
+
+
+def solve(entries, side, borders=(), updates=()):
     """Solve the system whose one triangle has these (i, j, value). Also count the blocks of L.
 
-    `side` has an even length, and each of `borders` is a (block, low, high).
+    `side` has an even length, and each of `borders` is a (block, low, high). Each of
+    `updates`, an (i, j, a, b, weight), adds weight·vvᵀ afterwards, for v_i = a and v_j = b.
     """
     result = np.array(side, float)
     cdef double[::1] x = result
+    cdef int unknowns[2]
+    cdef double v[2]
     cdef SparseLDL matrix = SparseLDL()
     if len(result) % 2 or not all(0 <= k < len(result) for entry in entries for k in entry[:2]):
         raise ValueError("each entry must lie in a matrix of even size")
@@ -278,5 +338,10 @@ def solve(entries, side, borders=()):
             raise ValueError("a border block may meet its own blocks only")
     if not matrix.factorise():
         raise np.linalg.LinAlgError("the sparse system is singular, or not finite")
+    for i, j, a, b, weight in updates:
+        unknowns, v = [i, j], [a, b]
+        if (i, j) not in [entry[:2] for entry in entries]:
+            raise ValueError("an update must lie on an entry")
+        matrix.update(matrix.first_column(unknowns, 2), unknowns, v, 2, weight)
     matrix.solve(&x[0])
     return result, matrix.columns[matrix.blocks].start

@@ -17,8 +17,10 @@ from wf.geometry.outline import Outline
 from wf.geometry.sampling import nodes_for_detail
 from wf.solvers.flows.law import Flow
 from wf.solvers.lagrangian.blocked import BlockedSolver
+from wf.solvers.lagrangian.forces import polygon_forces
 from wf.solvers.lagrangian.multirate import centred
 from wf.solvers.lagrangian.polygons import Scene, ends_of, nodes_of
+from wf.solvers.protocol import Forces
 
 # A corner is spread over the length on which the flow has acted, so over this many mean edges it
 # turns by less than the 0.8 radians a node at which a curve counts as unresolved.
@@ -28,7 +30,6 @@ _LONGEST_STEP = 1e13
 _TOO_MANY_NODES = 100_000  # on a circle, that step is then 1.6e-4·(radius)⁴
 # Radians at one node: a tip within 20° of a reversal swells into a loop that the nodes size.
 _NEEDLE = 2.8
-_STRAIGHT = 1e-5  # radians, in all: a line whose length is its chord to round-off turns less
 _INSTANT = 0.01  # of a step, in which the forces change by a few per cent
 
 
@@ -74,7 +75,7 @@ class Adaptive(BlockedSolver):
             points[0], points[-1] = given.points[0], given.points[-1]
         return measure_polygon(points, given.closed, self._held[index])
 
-    def forces(self) -> list[tuple[float, float, float, float]]:
+    def forces(self) -> list[Forces]:
         """Tension, pressure, and the force on the last support (NaN if closed), for each curve."""
         flow, polygons = self._flow, self._polygons
         if flow.diffusion:  # it comes to rest where curve shortening at a fixed area does
@@ -95,7 +96,7 @@ class Adaptive(BlockedSolver):
                 loaded = flow._replace(
                     tension=flow.tension + tension, pressure=flow.pressure + pressure
                 )
-                rows[index] = _forces(loaded, self._measure(index), polygons[index].rigid)
+                rows[index] = polygon_forces(loaded, self._measure(index), polygons[index].rigid)
         return [rows[index] for index in sorted(rows)]
 
     def _starting_warning(self, index: int) -> str | None:
@@ -121,21 +122,3 @@ class Adaptive(BlockedSolver):
             f"curve {index} turns sharply at a single node, so its tightest bend is not accurate; "
             "raise lagrangian.nodes"
         )
-
-
-def _forces(flow: Flow, curve: Curve, rigid: bool) -> tuple[float, float, float, float]:
-    """A row of `forces`, for a flow whose tension and pressure include the multipliers."""
-    before, last = curve.curvature[-2:].tolist()
-    if rigid and abs(before) * curve.length > _STRAIGHT:
-        # One equation ties a circle's two multipliers, so its pressure stays as given.
-        flow = flow._replace(
-            tension=flow.tension - flow.pull + before**2 / 2 - flow.pressure / before
-        )
-    if curve.closed:
-        return flow.tension, flow.pressure, math.nan, math.nan
-    # Minus the objective's gradient at the last node, along its edge and to the left of it.
-    dx, dy = (curve.points[-1] - curve.points[-2]).tolist()
-    edge = math.hypot(dx, dy)
-    along = (flow.bending * (before**2 + last**2) / 4 - flow.pull) / edge
-    across = (flow.bending * (last - before) / edge + flow.pressure * edge / 2) / edge
-    return flow.tension, flow.pressure, along * dx - across * dy, along * dy + across * dx

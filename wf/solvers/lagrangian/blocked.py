@@ -188,6 +188,8 @@ class BlockedSolver(MultirateSolver):
             return []
         self._lay_groups(curves)
         pairs = list(self._curves_only.closer_than(0.0))
+        if 2 * len(pairs) >= len(self._clocks):  # a crowd: the rest would follow, a few at a time
+            return [(curves[a], curves[b]) for a, b in pairs + self._curves_only.within(travel)]
         # To pass over a curve and leave no crossing takes a move of about its size.
         radii = np.where([self._has_junction[i] for i in curves], np.inf, self._sizes(curves) / 2)
         if 2 * travel.max() > radii.min():

@@ -1,4 +1,4 @@
-"""The tension and pressure of a smooth closed curve."""
+"""The tension and pressure of a curve, and the force on its support."""
 
 import math
 from collections.abc import Callable
@@ -6,6 +6,8 @@ from collections.abc import Callable
 from wf.geometry.curve import Curve
 from wf.solvers.flows.law import Flow
 from wf.solvers.protocol import Forces
+
+_STRAIGHT = 1e-5  # radians, in all: a line whose length is its chord to round-off turns less
 
 
 def closed_forces(
@@ -20,3 +22,19 @@ def closed_forces(
     else:
         tension, pressure = multipliers()
     return flow.tension + tension, flow.pressure + pressure, math.nan, math.nan
+
+
+def polygon_forces(flow: Flow, curve: Curve, rigid: bool) -> Forces:
+    """For a flow whose tension and pressure include the multipliers."""
+    if curve.closed:
+        return closed_forces(flow, curve, rigid, lambda: (0.0, 0.0))
+    bent = abs(curve.turning) * math.tau > _STRAIGHT
+    if rigid and (bent or flow.pressure or flow.spontaneous_curvature):
+        return math.nan, flow.pressure, math.nan, math.nan  # no finite force holds it so
+    # Minus the objective's gradient at the last node, along its edge and to the left of it.
+    before, last = curve.curvature[-2:].tolist()
+    dx, dy = (curve.points[-1] - curve.points[-2]).tolist()
+    edge = math.hypot(dx, dy)
+    along = (flow.bending * (before**2 + last**2) / 4 - flow.pull) / edge
+    across = (flow.bending * (last - before) / edge + flow.pressure * edge / 2) / edge
+    return flow.tension, flow.pressure, along * dx - across * dy, along * dy + across * dx

@@ -12,6 +12,7 @@ from wf._ext.descent import Descent
 from wf._ext.polygon_step import PolygonStepper
 from wf._ext.remesh import edge_weights
 from wf.errors import InputError
+from wf.geometry.arclength import edge_lengths
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.curve import Ends
 from wf.geometry.orientation import signed_area
@@ -21,6 +22,7 @@ from wf.solvers.flows.law import Flow
 
 # Of a curve's extent. Contacts aim at 5e-7 beyond the gap, so this admits a start that is at it.
 _STARTING_SLACK = -7.5e-7
+_STRAIGHT = 1e-6  # radians: a bend that changes the length by round-off alone
 
 
 def ends_of(outline: Outline, flow: Flow) -> Ends | None:
@@ -35,6 +37,17 @@ def ends_of(outline: Outline, flow: Flow) -> Ends | None:
         (_direction(outline, side) if angle is None else angle) if end == "clamped" else None
         for side, (end, angle) in enumerate(zip(outline.ends, outline.angles, strict=True))
     )
+    dx, dy = (outline.points[-1] - outline.points[0]).tolist()
+    turns = [angle - math.atan2(dy, dx) for angle in (first, last) if angle is not None]
+    if (
+        flow.preserve_length
+        and any(abs(math.remainder(turn, math.tau)) > _STRAIGHT for turn in turns)
+        and edge_lengths(outline.points, False).sum() <= (1 + _STRAIGHT**2) * math.hypot(dx, dy)
+    ):
+        raise InputError(
+            "a curve whose length is held equal to its chord cannot leave a clamp at an angle to "
+            "it; make it longer, or change angles"
+        )
     return Ends(first, last, flow.spontaneous_curvature if flow.bending else None)
 
 
@@ -174,5 +187,7 @@ class Scene:
                 f"{subject} starts closer to {other} than flow.gap = {self.gap:g}, at {place}; "
                 "lower the gap, or start further apart"
             )
-        remedy = "move it to one side" if pair[1] < 0 else 'untangle them, or set contact = "pass"'
+        remedy = (
+            "move it to one side" if pair[1] < 0 else 'remove the crossing, or set contact = "pass"'
+        )
         raise InputError(f"{subject} crosses {other} at {place} from the start; {remedy}")
