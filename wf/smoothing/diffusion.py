@@ -40,6 +40,8 @@ _LAG = 1 - float(np.sinc(SPACING)) ** 4
 _SAMPLES = 6  # a wavelength of the filter
 _NEEDLE = 2.0
 _FIRST_STEP = 3
+_NF = 0.2
+_EULER = 0.01
 _FEWEST_NODES = {True: 32, False: 8}  # closed, or open: a 32-gon is 0.16% longer than its disc
 _STEP_ERROR = 0.01
 _LONGEST_STEP = 1 / 3
@@ -102,12 +104,12 @@ def _flowed(given: Points, closed: bool, area: float, length: float) -> Points |
                 break
     nodes, time = _remeshed(smooth, ends), _TIME * wavelength**4
     stepper = PolygonStepper(len(nodes), _FLOW)
-    controller = StepController(_FIRST_STEP * time, Adaptive.error_order)
+    controller = StepController(time * (_FIRST_STEP if wavelength in (1/2, length/8) else _NF), Adaptive.error_order)
     allowed, trial = _STEP_ERROR * min(length / 4, 1), nodes
 
     def attempt(tau: float) -> float:
         nonlocal trial
-        trial, error = stepper.stepped(nodes, tau, True, ends)
+        trial, error = stepper.stepped(nodes, tau, tau > _EULER * end, ends)
         return math.inf if polyline.folds(nodes, trial, closed) else error / allowed
 
     with suppress(StalledError):

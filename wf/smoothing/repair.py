@@ -9,7 +9,7 @@ import shapely
 from wf._ext.polyline import length_and_area
 from wf.geometry.arrays import Points
 from wf.geometry.crossing import crossings
-from wf.geometry.region import connected
+from wf.geometry.region import connected, enclosed
 
 _NECK = 0.02  # of the scale: half the width at which two pieces are joined
 
@@ -51,7 +51,7 @@ def repaired(curves: Sequence[Points], scale: float, one_ring: bool = False) -> 
         if len(group) == 1 and group[0] not in tangled:
             found = [Ring(curves[group[0]])]
         else:
-            pieces = _polygons(_even_odd([curves[i] for i in group]))
+            pieces = _polygons(enclosed([curves[i] for i in group]))
             if len(group) == 1 and scale:
                 pieces = _joined(pieces, _NECK * scale, one_ring)
             found = [ring for piece in pieces for ring in piece]
@@ -70,12 +70,6 @@ def geometry(polygons: Polygons) -> shapely.Geometry:
 def _polygon(rings: Sequence[Ring]) -> shapely.Geometry:
     shell, *holes = (shapely.linearrings(ring.points) for ring in rings)
     return shapely.polygons(shell, holes or None)
-
-
-def _even_odd(curves: Sequence[Points]) -> shapely.Geometry:
-    from wf.geometry.region import enclosed
-
-    return enclosed(curves)
 
 
 def _polygons(region: shapely.Geometry) -> Polygons:
@@ -128,7 +122,7 @@ def _joined(pieces: Polygons, neck: float, one_ring: bool) -> Polygons:
             break
         main = joined
     result = [main, *apart]
-    return pieces if apart and not geometry(result).is_valid else result
+    return result if len(main) + len(apart) == 1 or geometry(result).is_valid else pieces
 
 
 def _with_neck(rings: list[Ring], other: Ring, holes: list[Ring], neck: float) -> list[Ring] | None:
