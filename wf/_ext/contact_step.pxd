@@ -1,7 +1,7 @@
+from wf._ext.active_set cimport ActiveSet
 from wf._ext.contacts cimport Contact, Contacts, Scene
 from wf._ext.polygon cimport Ends, Measures
 from wf._ext.polygon_step cimport PolygonStepper
-from wf._ext.sparse cimport SparseLDL
 
 
 # One of the curves that take a step together. Its nodes are rows of arrays that hold them all.
@@ -31,22 +31,16 @@ cdef struct Member:
 
 # The steps of a PolygonStepper, for curves that block each other. It keeps no state between a
 # `step` with its `project` and the next.
-cdef class ContactStepper:
-    cdef readonly Contacts contacts
+cdef class ContactStepper(ActiveSet):
     cdef readonly bint blocking  # false if only the walls block
     cdef readonly double tolerance
-    cdef readonly long iterations, factorisations, programmes, analyses
     cdef readonly PolygonStepper stepper
-    cdef SparseLDL matrix
-    cdef double precision  # of a contact's distance, over its extent
-    cdef double noise  # what that leaves open of the objective, after the last step
-    cdef double effort  # the most iterations of a programme in that step, from 0 to 1
-    cdef bint flux, analysed
+    cdef double noise  # what the precision leaves open of the objective, after the last step
+    cdef bint flux
     cdef Member* members
     cdef Py_ssize_t count
-    cdef int unknowns
     cdef double[:, ::1] bands, gradients, normals, whole, halves
-    cdef double[::1] side, solution, scales, offsets, excess
+    cdef double[::1] scales, offsets, excess
     cdef double[::1] wraps  # what an edge that lies on something round gains, over its tension
 
     # Name the members, and the points from which they move. `places` says where new nodes lie on
@@ -98,9 +92,5 @@ cdef class ContactStepper:
     cdef void add_term(
         self, Contact* contact, Py_ssize_t line, Py_ssize_t row, double weight
     ) noexcept nogil
-    cdef bint analyse(self) noexcept nogil
+    cdef void declare(self) noexcept nogil
     cdef void assemble(self) noexcept nogil
-    cdef bint factorise(self) noexcept nogil
-    cdef bint refactorise(self) noexcept nogil
-    cdef bint minimise(self) noexcept nogil
-    cdef Py_ssize_t newton_step(self) noexcept nogil

@@ -6,8 +6,6 @@ class ContactStepper:
     contacts: Contacts
     blocking: bool
     tolerance: float
-    factorisations: int
-    programmes: int
     def __init__(
         self, stepper: PolygonStepper, contacts: Contacts, blocking: bool, tolerance: float
     ) -> None: ...

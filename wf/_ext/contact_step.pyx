@@ -4,9 +4,7 @@ An Euler step becomes a quadratic programme in the nodes' normal moves δ, for a
 
     minimise ½δᵀ(q/τ + H)δ − forceᵀδ,    with slack + Gδ >= 0, and the length and area held.
 
-It is solved by a primal-dual active set (Hintermüller, Ito and Kunisch, SIAM J. Optim. 13), with
-the active rows in an augmented Lagrangian. That copes with dependent rows, which curves that lie
-along each other have, and keeps the matrix's pattern while the set changes.
+`wf._ext.active_set` solves it.
 
 Curve diffusion descends in the H⁻¹ metric, in which a plain normal force could lengthen a curve.
 Its unknown is the area w that flows along each edge: δ_i = (w_i − w_{i−1})/(c·q), and the
@@ -22,39 +20,24 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
-from wf._ext.contacts cimport AHEAD, ALL, OTHERS, TOUCHING, Iterate, following, layer
+from wf._ext.active_set cimport choose_penalty
+from wf._ext.contacts cimport AHEAD, ALL, OTHERS, TOUCHING, layer
+from wf._ext.nearest cimport following
 from wf._ext.polygon cimport HALO, SPAN, TILE, Tile, load_tile
 from wf._ext.polygon_step cimport NEWTON_LIMIT, extrapolate, mobility_at
-from wf._ext.sparse cimport add
+from wf._ext.sparse cimport SparseLDL, add
 
-# Over the stiffness of a contact's own nodes. An iteration gains about as many digits as this has,
-# and the factorisation loses them.
-cdef double PENALTY = 100
-# Rows that are nearly dependent converge slowly, so their penalties are raised, to a millionfold.
-cdef double STIFFENING = 32
-cdef int MOST_STIFFENINGS = 3
-# The end of a line of contact moves about a node in an iteration. Steps stop growing at the first
-# count, and are rejected at the second.
-cdef int MANY_ITERATIONS = 60, MOST_ITERATIONS = 500
-# Whole Newton steps settle many contacts at once, but may cycle. After this many that bring no
-# fewer changes, a line search makes sure of convergence.
-cdef int SETBACKS = 8
-cdef int MOST_HALVINGS = 40
-cdef double LINE_PRECISION = 1.02
 cdef int MOST_SEARCHES = 4  # in one projection or step
 cdef double MARGIN = 1.5  # on the move that is expected, in the search ahead of a step
 # Of the extent: a fiftieth of the layer, and above the rounding of a scene a thousand times larger.
 cdef double COARSEST = 1e-8, FINEST = 1e-12
 cdef double ACCEPTED = 10  # times that precision, where a programme cannot reach it
-# Of the extent. Contacts this near have a place in the matrix, since they often close; with a place
-# for all that are listed, its graph would be far from planar.
-cdef double NEARBY = 2e-3
 cdef double LEAST_GRADIENT = 1e-6  # below it, no node can move so as to change a contact
 cdef double MOST_WRAP = 30  # times the tension; a flatter wall is soon met by a node instead
 cdef double MOST_SOFTENING = 0.25  # φ² in the second variation, beyond which it is no guide
 
 
-cdef class ContactStepper:
+cdef class ContactStepper(ActiveSet):
     def __init__(self, PolygonStepper stepper, Contacts contacts, bint blocking, double tolerance):
         """`tolerance` is the error, over the size, beyond which a step is of no interest."""
         cdef Py_ssize_t nodes = contacts.places.shape[0], curves = contacts.extents.shape[0]
@@ -433,22 +416,14 @@ cdef class ContactStepper:
             self.side[first + n] = 0
 
     cdef void differentiate(self, Contact* contact) noexcept nogil:
-        cdef double compliance = 0
         cdef Py_ssize_t end
-        cdef int k
-        contact.terms = contact.stiffenings = 0
+        contact.terms = 0
         if contact.slack < INFINITY and not is_fixed(self, contact):
             self.add_term(contact, contact.node_line, contact.node, 1)
             self.add_term(contact, contact.edge_line, contact.edge, contact.along - 1)
             end = following(self.contacts.now.lines + contact.edge_line, contact.edge)
             self.add_term(contact, contact.edge_line, end, -contact.along)
-        for k in range(contact.terms):
-            compliance += contact.gradient[k] ** 2 / fabs(self.bands[0, contact.unknowns[k]])
-        if compliance > 0:
-            contact.penalty = PENALTY / compliance
-        else:
-            contact.active, contact.terms = False, 0
-            contact.penalty = contact.multiplier = contact.preload = 0
+        choose_penalty(contact, &self.bands[0, 0])
 
     cdef void add_term(
         self, Contact* contact, Py_ssize_t line, Py_ssize_t row, double weight
@@ -474,14 +449,10 @@ cdef class ContactStepper:
             if not member.ends.open or 0 < edge < member.n - 2:
                 append(contact, member.first_unknown + edge, -weight if k else weight)
 
-    cdef bint analyse(self) noexcept nogil:
+    cdef void declare(self) noexcept nogil:
         cdef const Member* member
-        cdef const Contact* contact
         cdef Py_ssize_t m
-        cdef int a, b, first, last
-        self.analyses += 1
-        if not self.matrix.begin(self.unknowns // 2):
-            return False
+        cdef int a, first, last
         for m in range(self.count):
             member = self.members + m
             if member.rigid:
@@ -494,22 +465,11 @@ cdef class ContactStepper:
                 self.matrix.connect(first, last - member.n % 2)
             if member.border >= 0:
                 self.matrix.border(member.border // 2, first, last + 1)
-        for m in range(self.contacts.count):
-            contact = self.contacts.pairs + m
-            if not (contact.active or contact.slack < NEARBY * contact.extent):
-                continue
-            for a in range(contact.terms):
-                for b in range(a):
-                    self.matrix.connect(contact.unknowns[a] // 2, contact.unknowns[b] // 2)
-        self.analysed = self.matrix.analyse()
-        return self.analysed
 
     cdef void assemble(self) noexcept nogil:
-        """The matrix without contacts."""
         cdef const Member* member
         cdef Py_ssize_t m
         cdef int i, k, first, end, held = self.stepper.sides.shape[0] - 1
-        self.matrix.clear()
         for m in range(self.count):
             member = self.members + m
             if member.rigid:
@@ -529,172 +489,6 @@ cdef class ContactStepper:
                         add(self.matrix, member.border + k, i, -self.gradients[k, i])
                 if held == 1:
                     add(self.matrix, member.border + 1, member.border + 1, 1)
-        self.matrix.save()
-
-    cdef bint factorise(self) noexcept nogil:
-        """Add the active contacts. One that has moved to other edges may need a new pattern."""
-        cdef Contact* contact
-        cdef bint fits = True
-        cdef Py_ssize_t c
-        cdef int a, b
-        for c in range(self.contacts.count):
-            contact = self.contacts.pairs + c
-            contact.stiffness = contact.penalty * contact.active
-            for a in range(contact.terms if contact.active else 0):
-                for b in range(a + 1):
-                    fits &= add(
-                        self.matrix, contact.unknowns[a], contact.unknowns[b],
-                        contact.penalty * contact.gradient[a] * contact.gradient[b],
-                    )
-        if not fits:
-            if not self.analyse():
-                return False
-            self.assemble()
-            return self.factorise()
-        self.factorisations += 1
-        return self.matrix.factorise()
-
-    cdef bint refactorise(self) noexcept nogil:
-        """Follow the changes of the active set and the penalties, one by one if they are few."""
-        cdef Contact* contact
-        cdef double cost = 0, change
-        cdef Py_ssize_t c
-        for c in range(self.contacts.count):
-            contact = self.contacts.pairs + c
-            if contact.stiffness != contact.penalty * contact.active:
-                contact.column = self.matrix.first_column(contact.unknowns, contact.terms)
-                cost += self.matrix.columns[max(contact.column, 0)].path
-                if contact.column < 0 or cost > self.matrix.products:
-                    self.matrix.revert()
-                    return self.factorise()
-        for c in range(self.contacts.count if cost else 0):
-            contact = self.contacts.pairs + c
-            change = contact.penalty * contact.active - contact.stiffness
-            if change:
-                self.matrix.update(
-                    contact.column, contact.unknowns, contact.gradient, contact.terms, change
-                )
-                contact.stiffness = contact.penalty * contact.active
-        return True
-
-    cdef bint minimise(self) noexcept nogil:
-        # With λ the multipliers and ρ the penalties, the augmented Lagrangian adds
-        # max(0, λ − ρ·(slack + Gδ))²/2ρ for each contact. Newton's method minimises that with λ
-        # fixed, and then the contacts' forces become the new λ.
-        cdef Contact* contacts = self.contacts.pairs
-        cdef Py_ssize_t count = self.contacts.count, changes, fewest = count + 1
-        cdef int iteration, updates = 0, setbacks = 0
-        self.programmes += 1
-        if not (self.analysed or self.analyse()):
-            return False
-        self.assemble()
-        for iteration in range(MOST_ITERATIONS):
-            if not (self.refactorise() if iteration else self.factorise()):
-                return False
-            changes = self.newton_step()
-            if changes:
-                setbacks += changes >= fewest
-                fewest = min(fewest, changes)
-                advance(contacts, count, line_search(contacts, count) if setbacks > SETBACKS else 1)
-            elif update_multipliers(contacts, count, self.precision, updates):
-                self.effort = max(self.effort, min(iteration / <double> MANY_ITERATIONS, 1.0))
-                return True
-            else:
-                updates += 1
-        return False
-
-    cdef Py_ssize_t newton_step(self) noexcept nogil:
-        """Solve with the present active set, and count the contacts that do not belong so."""
-        cdef Contact* contact
-        cdef double* x = &self.solution[0]
-        cdef double force
-        cdef Py_ssize_t c, changes = 0
-        cdef int k
-        memcpy(x, &self.side[0], self.unknowns * sizeof(double))
-        for c in range(self.contacts.count):
-            contact = self.contacts.pairs + c
-            force = contact.multiplier - contact.penalty * contact.slack if contact.active else 0
-            for k in range(contact.terms if force != contact.preload else 0):
-                x[contact.unknowns[k]] += (force - contact.preload) * contact.gradient[k]
-        self.matrix.solve(x)
-        self.iterations += 1
-        for c in range(self.contacts.count):
-            contact = self.contacts.pairs + c
-            contact.newton = Iterate(contact.slack if contact.terms else 0, 0)
-            for k in range(contact.terms):
-                contact.newton.slack += contact.gradient[k] * x[contact.unknowns[k]]
-            force = contact.multiplier - contact.penalty * contact.newton.slack
-            if contact.active:
-                contact.newton.force = force
-                changes += force < 0
-            else:
-                changes += force > contact.penalty * self.precision * contact.extent
-        return changes
-
-
-cdef double slope(const Contact* contacts, Py_ssize_t count, double length) noexcept nogil:
-    """The augmented Lagrangian's derivative, this far along the way to the Newton point."""
-    # The gradient of its quadratic part is Gᵀ·force, at both ends and so in between.
-    cdef const Contact* contact
-    cdef double total = 0, change, slack
-    cdef Py_ssize_t c
-    for c in range(count):
-        contact = contacts + c
-        change = contact.newton.slack - contact.iterate.slack
-        slack = contact.iterate.slack + length * change
-        total += change * (
-            contact.iterate.force + length * (contact.newton.force - contact.iterate.force)
-            - max(contact.multiplier - contact.penalty * slack, 0.0)
-        )
-    return total
-
-
-cdef double line_search(const Contact* contacts, Py_ssize_t count) noexcept nogil:
-    """Just past the minimum, so that the contacts which make it one are taken up."""
-    cdef double low = 0, high = 1, middle
-    cdef int _halving
-    if slope(contacts, count, 1) <= 0 or slope(contacts, count, 0) >= 0:
-        return 1
-    for _halving in range(MOST_HALVINGS):
-        middle = (low + high) / 2
-        if slope(contacts, count, middle) < 0:
-            low = middle
-        else:
-            high = middle
-        if high < LINE_PRECISION * low:
-            break
-    return high
-
-
-cdef void advance(Contact* contacts, Py_ssize_t count, double length) noexcept nogil:
-    cdef Contact* contact
-    cdef Py_ssize_t c
-    for c in range(count):
-        contact = contacts + c
-        if length == 1:
-            contact.iterate = contact.newton
-        else:
-            contact.iterate.slack += length * (contact.newton.slack - contact.iterate.slack)
-            contact.iterate.force += length * (contact.newton.force - contact.iterate.force)
-        contact.active = contact.multiplier > contact.penalty * contact.iterate.slack
-
-
-cdef bint update_multipliers(
-    Contact* contacts, Py_ssize_t count, double precision, int updates
-) noexcept nogil:
-    """True if the contacts are as closed as they need be, or can be."""
-    cdef Contact* contact
-    cdef bint converged = True
-    cdef Py_ssize_t c
-    for c in range(count):
-        contact = contacts + c
-        contact.iterate, contact.multiplier = contact.newton, contact.newton.force
-        if contact.active and fabs(contact.newton.slack) > precision * contact.extent:
-            converged = False
-            if updates and contact.stiffenings < MOST_STIFFENINGS:
-                contact.penalty *= STIFFENING
-                contact.stiffenings += 1
-    return converged or updates > MOST_STIFFENINGS + 1
 
 
 cdef inline void append(Contact* contact, int unknown, double value) noexcept nogil:

@@ -111,7 +111,3 @@ cdef class Contacts:
 # that counts as touching.
 cdef inline double layer(double extent) noexcept nogil:
     return 5e-7 * extent
-
-
-cdef inline Py_ssize_t following(const Polyline* line, Py_ssize_t row) noexcept nogil:
-    return row + 1 if row + 1 < line.start + line.nodes else line.start

@@ -15,7 +15,13 @@ import numpy as np
 from libc.math cimport INFINITY, M_PI, copysign, fabs, sqrt
 from libc.stdlib cimport free
 
-from wf._ext.proximity cimport foot, grow
+from wf._ext.nearest cimport (
+    Foot, descend, following, is_end, is_nearest, locate, nearest_about, preceding, separation,
+    tangent, to_edge, zone,
+)
+from wf._ext.proximity cimport grow
+
+from wf._ext.extremes import bounds
 
 cdef double TAPER = 0.1  # gap per distance from an anchor: a wedge of 6°
 # Beside an end on a wall the layer grows as a parabola, over this part of the extent and from this
@@ -33,144 +39,8 @@ cdef double NEAR_VERTEX = 0.25, HOLLOW = 1e-3
 cdef Py_ssize_t PAIRS_PER_NODE = 200, SPARE_PAIRS = 200_000
 
 
-# The nearest point of a polyline.
-cdef struct Foot:
-    Py_ssize_t edge
-    double along
-    double distance  # positive on the left
-    double normal[2]  # its gradient
-    bint sided  # false at an end, round which one can go
-
-
-cdef inline Py_ssize_t preceding(const Polyline* line, Py_ssize_t row) noexcept nogil:
-    return row - 1 if row > line.start else line.start + line.nodes - 1
-
-
 cdef inline Py_ssize_t rows_in(const Scene* scene, Py_ssize_t lines) noexcept nogil:
     return scene.lines[lines - 1].start + scene.lines[lines - 1].nodes if lines else 0
-
-
-cdef inline bint is_end(const Polyline* line, Py_ssize_t row) noexcept nogil:
-    return not line.closed and (row == line.start or row == line.start + line.nodes - 1)
-
-
-cdef inline double separation(const double* a, const double* b) noexcept nogil:
-    return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]))
-
-
-cdef inline double to_edge(
-    const double* xy, const Polyline* line, Py_ssize_t edge, const double* p
-) noexcept nogil:
-    cdef const double* a = xy + 2 * edge
-    cdef const double* b = xy + 2 * following(line, edge)
-    cdef double t = foot(p, a, b)
-    cdef double[2] nearest = [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])]
-    return separation(p, nearest)
-
-
-cdef inline int zone(
-    const double* xy, const Polyline* line, Py_ssize_t edge, const double* p
-) noexcept nogil:
-    """−1 if p lies behind the edge, 1 if beyond it, and 0 if beside it."""
-    cdef const double* a = xy + 2 * edge
-    cdef const double* b = xy + 2 * following(line, edge)
-    cdef double ex = b[0] - a[0], ey = b[1] - a[1]
-    if (p[0] - a[0]) * ex + (p[1] - a[1]) * ey < 0:
-        return -1
-    return (p[0] - b[0]) * ex + (p[1] - b[1]) * ey >= 0
-
-
-cdef inline void tangent(
-    const double* xy, const Polyline* line, Py_ssize_t edge, double* out
-) noexcept nogil:
-    cdef const double* a = xy + 2 * edge
-    cdef const double* b = xy + 2 * following(line, edge)
-    cdef double scale = 1 / separation(a, b)
-    out[0], out[1] = (b[0] - a[0]) * scale, (b[1] - a[1]) * scale
-
-
-cdef void from_vertex(
-    const double* xy, const Polyline* line, Py_ssize_t vertex, const double* p, double blur,
-    Foot* out,
-) noexcept nogil:
-    """Measure from a vertex. Within `blur` of it, the direction is that of its bisector."""
-    cdef double dx = p[0] - xy[2 * vertex], dy = p[1] - xy[2 * vertex + 1], side = 1, nx, ny
-    cdef double distance = sqrt(dx * dx + dy * dy)
-    cdef double a[2]
-    cdef double b[2]
-    out.sided = not is_end(line, vertex)
-    tangent(xy, line, preceding(line, vertex) if out.sided else out.edge, a)
-    tangent(xy, line, vertex if out.sided else out.edge, b)
-    side = copysign(1.0, a[0] * b[1] - a[1] * b[0])  # the bisector, as in wf._ext.polygon
-    nx, ny = side * (b[0] - a[0]) - (a[1] + b[1]), side * (b[1] - a[1]) + (a[0] + b[0])
-    if distance > blur:
-        out.distance = copysign(distance, dx * nx + dy * ny)
-        out.normal[0], out.normal[1] = dx / out.distance, dy / out.distance
-    else:
-        distance = sqrt(nx * nx + ny * ny)
-        out.normal[0], out.normal[1] = nx / distance, ny / distance
-        out.distance = dx * out.normal[0] + dy * out.normal[1]
-
-
-cdef bint descend(
-    const double* xy, const Polyline* line, Py_ssize_t edge, const double* p, Py_ssize_t own,
-    double blur, Foot* out,
-) noexcept nogil:
-    """Walk from an edge to the nearest point. False if that leads to p's `own` row."""
-    cdef int way = zone(xy, line, edge, p), here = way
-    cdef Py_ssize_t vertex = edge, _count
-    for _count in range(line.nodes):
-        if edge == own or following(line, edge) == own:
-            return False
-        if here != way or not way:
-            break
-        vertex = edge if way < 0 else following(line, edge)
-        if is_end(line, vertex):
-            break
-        edge = preceding(line, edge) if way < 0 else vertex
-        here = zone(xy, line, edge, p)
-    cdef const double* a = xy + 2 * edge
-    out.edge = edge
-    if here:
-        out.along = vertex != edge
-        from_vertex(xy, line, vertex, p, blur, out)
-        return True
-    cdef const double* b = xy + 2 * following(line, edge)
-    cdef double scale = 1 / separation(a, b), dx = p[0] - a[0], dy = p[1] - a[1]
-    out.normal[0], out.normal[1], out.sided = (a[1] - b[1]) * scale, (b[0] - a[0]) * scale, True
-    out.distance = dx * out.normal[0] + dy * out.normal[1]
-    out.along = (dx * out.normal[1] - dy * out.normal[0]) * scale
-    if blur and min(out.along, 1 - out.along) < blur * scale and fabs(out.distance) < blur:
-        vertex = edge if out.along < 0.5 else following(line, edge)
-        if not is_end(line, vertex):
-            from_vertex(xy, line, vertex, p, 2 * blur, out)
-    return True
-
-
-cdef Py_ssize_t nearest_about(
-    const double* xy, const Polyline* line, Py_ssize_t edge, const double* p
-) noexcept nogil:
-    """Go on to any next edge that is nearer. Unlike `descend`, this rounds a hollow corner."""
-    cdef Py_ssize_t vertex, other
-    cdef int way
-    for way in range(2):
-        while True:
-            vertex = following(line, edge) if way else edge
-            other = vertex if way else preceding(line, edge)
-            if is_end(line, vertex) or to_edge(xy, line, other, p) >= to_edge(xy, line, edge, p):
-                break
-            edge = other
-    return edge
-
-
-cdef inline bint is_nearest(
-    const double* xy, const Polyline* line, Py_ssize_t edge, const double* p
-) noexcept nogil:
-    """Whether the distance has a local minimum on this edge, or at the vertex that it leaves."""
-    cdef int here = zone(xy, line, edge, p)
-    if here < 0:
-        return is_end(line, edge) or zone(xy, line, preceding(line, edge), p) > 0
-    return here == 0 or is_end(line, following(line, edge))
 
 
 cdef Py_ssize_t next_corner(
@@ -238,17 +108,6 @@ cdef bint juts(const Scene* scene, const Contact* contact) noexcept nogil:
     return (b[0] - a[0]) * contact.normal[0] + (b[1] - a[1]) * contact.normal[1] > STRAIGHT
 
 
-cdef inline Py_ssize_t locate(
-    const double* xy, const Polyline* line, double place, double* point
-) noexcept nogil:
-    """The point at i + u, and the row of node i."""
-    cdef Py_ssize_t i = <Py_ssize_t> place, row = line.start + i % line.nodes
-    cdef const double* b = xy + 2 * following(line, row)
-    point[0] = xy[2 * row] + (place - i) * (b[0] - xy[2 * row])
-    point[1] = xy[2 * row + 1] + (place - i) * (b[1] - xy[2 * row + 1])
-    return row
-
-
 cdef class Contacts:
     """Room for `curves` polygons with `nodes` in all, among walls that are given once."""
 
@@ -266,7 +125,8 @@ cdef class Contacts:
         self.load(&self.now, walls, closed)
         self.load(&self.before, walls, closed)
         for line, wall in enumerate(walls):
-            self.now.lines[line].group, self.extents[line] = -1, np.ptp(wall, axis=0).max()
+            self.now.lines[line].group = -1
+            self.extents[line] = max([high - low for low, high in bounds(wall)])
         self.search = EdgeSearch.__new__(EdgeSearch)
         self.walls = self.search.fixed = len(walls)
 

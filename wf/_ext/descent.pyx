@@ -119,7 +119,14 @@ cdef class Descent:
 
     @property
     def points(self):
-        return np.array(self.current)
+        return self.copied(0).reshape(-1, 2)
+
+    cdef copied(self, Py_ssize_t room):
+        cdef Py_ssize_t size = 2 * self.current.shape[0]
+        result = np.empty(size + room)
+        cdef double[::1] values = result
+        memcpy(&values[0], &self.current[0, 0], size * sizeof(double))
+        return result
 
     @property
     def size(self):
@@ -153,10 +160,12 @@ cdef class Descent:
 
     def state(self):
         cdef const Member* member = self.members
-        rest = []
+        rest = [member.spread_limit]
         if self.contact is not None:
-            rest = [member.speed, member.travel, member.partners, member.pressed]
-        return np.concatenate([np.asarray(self.current).ravel(), [member.spread_limit, *rest]])
+            rest += member.speed, member.travel, member.partners, member.pressed
+        result = self.copied(len(rest))
+        result[2 * member.n:] = rest
+        return result
 
     def restore(self, state):
         cdef Member* member = self.members
@@ -288,13 +297,14 @@ cdef class Descent:
 
     cdef double largest_error(self) noexcept nogil:
         cdef const Member* member
-        cdef double error, largest = 0, squares = 0
+        cdef double error, turning, largest = 0, squares = 0
         cdef Py_ssize_t m
         for m in range(self.count):
             member = self.members + m
             error = member.error / member.now.size
-            if self.stepper.law.bending:  # √(2EL) is the typical turning, and 2π or more if closed
-                error /= min(max(sqrt(2 * member.now.energy * member.now.length), FLATTEST), 1.0)
+            turning = max(sqrt(2 * member.now.energy * member.now.length), FLATTEST)
+            if self.stepper.law.bending:  # the turning is 2π or more if it is closed
+                error /= min(turning, 1.0)
             if error >= largest:
                 largest, self.worst = error, m
             squares += error * error

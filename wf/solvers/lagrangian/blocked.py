@@ -14,7 +14,7 @@ import numpy as np
 from wf._ext.descent import Descent
 from wf.geometry.arrays import Floats
 from wf.solvers.flows.law import Flow
-from wf.solvers.lagrangian.contact_log import PARTED, TOUCHING, ContactLog, Pair
+from wf.solvers.lagrangian.contact_log import MOST_EVENTS, PARTED, TOUCHING, ContactLog, Pair
 from wf.solvers.lagrangian.multirate import Clock, Integrator, MultirateSolver, Phase
 from wf.solvers.lagrangian.polygons import Scene
 from wf.solvers.protocol import Advance, Event, State
@@ -123,7 +123,7 @@ class BlockedSolver(MultirateSolver):
             return False
         if not self._log.full and partners != [self._polygons[i].partners for i in clock.members]:
             self._stirred = True
-            if len(self._touched) < _MOST_CATCHING_UP:
+            if len(self._touched) < MOST_EVENTS:
                 for pair, (_, x, y) in self._closer_than(TOUCHING, self._members(clock)).items():
                     if pair not in self._log.pairs:
                         self._touched.setdefault(pair, (clock.time, x, y))
@@ -167,7 +167,7 @@ class BlockedSolver(MultirateSolver):
                 continue
             for restore in undo.values():
                 restore()
-            clocks = [clock for clock in self._clocks if clock in undo]
+            clocks = [clock for clock in self._clocks if clock in undo and self._moving(clock)]
             reached, steps, stalled = super()._synchronise(clocks, until)
         if not stalled:
             self._divide(present, travel)

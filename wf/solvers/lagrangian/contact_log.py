@@ -10,7 +10,7 @@ Pair = tuple[int, int]  # a curve, and itself, an earlier curve or a wall
 # Of a curve's extent, beyond the gap that contacts aim at. A pair has parted only when one could
 # see it, so that nodes that slide over each other make no events.
 TOUCHING, PARTED = 5e-7, 1e-3
-_MOST_EVENTS = 20  # a screenful
+MOST_EVENTS = 20  # a screenful
 
 
 class ContactLog:
@@ -23,7 +23,7 @@ class ContactLog:
 
     @property
     def full(self) -> bool:
-        return self._events >= _MOST_EVENTS
+        return self._events >= MOST_EVENTS
 
     def start(self, places: dict[Pair, tuple[float, float]]) -> list[Event]:
         self.pairs = set(places)

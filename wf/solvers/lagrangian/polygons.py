@@ -14,6 +14,7 @@ from wf._ext.remesh import edge_weights
 from wf.errors import InputError
 from wf.geometry.arclength import edge_lengths
 from wf.geometry.arrays import Floats, Points
+from wf.geometry.box import extent
 from wf.geometry.curve import Ends
 from wf.geometry.orientation import signed_area
 from wf.geometry.outline import Outline
@@ -82,7 +83,7 @@ class Scene:
         self._middle = (origins.min(axis=0) + origins.max(axis=0)) / 2
         self.origins = origins - self._middle
         self.closed = [outline.closed for outline in outlines]
-        self.extents = [float(np.ptp(outline.points, axis=0).max()) for outline in outlines]
+        self.extents = [extent([outline]) for outline in outlines]
         self._walls_closed = [wall.closed for wall in walls]
         # The inside of a closed wall is on its left.
         self._walls = [
@@ -120,10 +121,8 @@ class Scene:
         ends: Sequence[Ends | None],
     ) -> list[Descent]:
         return [
-            Descent(stepper.stepper, points, held, stepper, origin, extent)
-            for points, held, origin, extent in zip(
-                polygons, ends, self.origins.tolist(), self.extents, strict=True
-            )
+            Descent(stepper.stepper, points, ends[i], stepper, self.origins[i], self.extents[i])
+            for i, points in enumerate(polygons)
         ]
 
     def name(self, first: int, second: int) -> tuple[str, str]:

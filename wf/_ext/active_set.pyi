@@ -1,0 +1,2 @@
+class ActiveSet:
+    """Called from other kernels only."""
