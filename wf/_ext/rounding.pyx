@@ -31,7 +31,18 @@ cdef double FIRST_EDGE = 0.2  # of a radius: the kernel's standard width
 # cos(half of it), so that it has neither a needle's tip nor a loop.
 WIDEST_SPAN = 2.5
 
+# A spike narrower than ℓ forgets a corner only over its own width, and then swells into a bulb
+# that magnifies what is left. This gain evens out the errors of 65 pixel outlines of cells.
+cdef double SPIKE_GAIN = 15
+cdef int SPIKE_CORNERS = 32  # among which a spike is sought, which keeps the work linear
+
 cdef double RAMP[TERMS]  # B, by powers of x²
+
+
+# The corners after `behind` and before `ahead`, and the extremes of their edges' directions.
+cdef struct Window:
+    Py_ssize_t centre, behind, ahead
+    double low, high
 
 
 cdef void integrate_kernel():
@@ -118,41 +129,65 @@ cdef class RoundedPolygon:
             return values[i + self.n] - values[self.n]
         return values[i] if i < self.n else values[i - self.n] + values[self.n]
 
-    cdef double radius_for(self, double span) noexcept nogil:
-        cdef double slope = tan(0.5 * span), factor = 0.003 * slope * slope * slope * self.reach
+    cdef double radius_for(self, double span, double width) noexcept nogil:
+        cdef double slope = tan(0.5 * span), reach = min(self.reach, width)
+        cdef double factor = 0.003 * slope * slope * slope * reach
         cdef double power = min(2.0, 0.25 + 0.93 * (M_PI - span)) if self.bending else 3
         cdef double held = 0.05 * slope * slope * self.preserve_length
-        cdef double radius = min(
-            self.reach * pow(self.allowed / factor, 1 / power), self.allowed / held
-        )
+        if width < self.reach:
+            factor *= SPIKE_GAIN
+        cdef double radius = min(reach * pow(self.allowed / factor, 1 / power), self.allowed / held)
         if radius >= self.least:
             return radius
-        factor *= pow(self.least / self.reach, power)
-        self.excess = max(self.excess, factor, held * self.least)
+        self.excess = max(self.excess, factor * pow(self.least / reach, power), held * self.least)
         return self.least
 
+    cdef inline Window window_at(self, Py_ssize_t i) noexcept nogil:
+        cdef double before = self.lapped(self.directions, i - 1), after = self.directions[i]
+        return Window(i, i - 1, i + 1, min(before, after), max(before, after))
+
+    cdef inline double next_corner(self, const Window* window) noexcept nogil:
+        """How far it is to the nearest corner outside the window."""
+        return min(
+            self.arcs[window.centre] - self.lapped(self.arcs, window.behind),
+            self.lapped(self.arcs, window.ahead) - self.arcs[window.centre],
+        )
+
+    cdef inline void widen(self, Window* window) noexcept nogil:
+        cdef double direction, twice = 2 * self.arcs[window.centre]
+        if twice < self.lapped(self.arcs, window.behind) + self.lapped(self.arcs, window.ahead):
+            window.behind -= 1
+            direction = self.lapped(self.directions, window.behind)
+        else:
+            direction = self.lapped(self.directions, window.ahead)
+            window.ahead += 1
+        window.low, window.high = min(window.low, direction), max(window.high, direction)
+
+    cdef double spike_width(self, Py_ssize_t i, double widest) noexcept nogil:
+        """The distance within which the curve turns back; infinite if it does not soon."""
+        cdef Window window = self.window_at(i)
+        cdef double distance
+        cdef int _corner
+        for _corner in range(min(SPIKE_CORNERS, self.n - 2) if self.bending else 0):
+            distance = self.next_corner(&window)
+            self.widen(&window)
+            if window.high - window.low > widest:
+                return distance
+        return INFINITY
+
     cdef double radius(self, Py_ssize_t i, double widest) noexcept nogil:
-        # Widen the window by the nearer corner, until the radius allowed falls short of it.
-        cdef Py_ssize_t behind = i - 1, ahead = i + 1
-        cdef double low = self.lapped(self.directions, behind), high = low
-        cdef double direction = self.directions[i], reached = 0, most = self.largest
-        cdef double back, forth
-        while True:
-            if not low <= direction <= high:
-                low, high = min(low, direction), max(high, direction)
-                if high - low > widest and reached:
-                    return reached
-                most = min(most, self.radius_for(high - low))
-            back = self.arcs[i] - self.lapped(self.arcs, behind)
-            forth = self.lapped(self.arcs, ahead) - self.arcs[i]
-            if most <= min(back, forth):
-                return max(most, reached)
-            if back < forth:
-                behind -= 1
-                reached, direction = back, self.lapped(self.directions, behind)
-            else:
-                reached, direction = forth, self.lapped(self.directions, ahead)
-                ahead += 1
+        cdef Window window = self.window_at(i)
+        cdef double width = self.spike_width(i, widest), span = window.high - window.low
+        cdef double most = min(self.largest, self.radius_for(span, width)), reached = 0
+        while most > self.next_corner(&window):
+            reached = self.next_corner(&window)
+            self.widen(&window)
+            if window.high - window.low > widest:
+                return reached
+            if window.high - window.low > span:
+                span = window.high - window.low
+                most = min(most, self.radius_for(span, width))
+        return max(most, reached)
 
     cdef Py_ssize_t edge_at(self, double s) noexcept nogil:
         cdef Py_ssize_t low = 0, high = self.n, middle
