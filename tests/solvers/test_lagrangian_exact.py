@@ -84,6 +84,16 @@ def test_a_ripple_on_a_circle_decays(scheme, mode):
     assert found == pytest.approx(height * (1 + 2 * time) ** -rate, rel=2e-3)
 
 
+def test_high_order_follows_a_ripples_law_to_the_order_at_which_it_holds():
+    # The law is linear in the height, and the next term in this mode is of its cube.
+    height, time = 1e-5, 0.05
+    solver = build("high-order", polar(lambda a: 1 + height * np.cos(3 * a)), tolerance=1e-12)
+    curve = final_curve(solver, time)
+    ripple = np.cos(3 * np.arctan2(curve.points[:, 1], curve.points[:, 0]))
+    expected = (1 + 2 * time) ** 0.25 + height * (1 + 2 * time) ** -30 * ripple
+    np.testing.assert_allclose(radii(curve), expected, rtol=0, atol=1e-9)
+
+
 @every_flow
 @pytest.mark.parametrize(
     ("options", "radius"), [({"length_penalty": 8.0}, 0.25), ({"spontaneous_curvature": 0.5}, 2.0)]

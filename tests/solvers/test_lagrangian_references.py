@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from support.lagrangian import WILLMORE, final_curve, follow, polar
 from support.references import (
-    REFERENCE,
     TIMES,
+    distance_from_reference,
     real_outline,
     reference_curve,
     reference_values,
+    run_to_reference_times,
 )
 
 import wf
@@ -20,51 +21,92 @@ from wf.geometry.outline import Outline
 from wf.readers import read_curves
 from wf.solvers.flows.law import Flow
 from wf.solvers.lagrangian.adaptive import Adaptive
+from wf.solvers.lagrangian.high_order import HighOrder
 from wf.solvers.lagrangian.semi_implicit import SemiImplicit
 from wf.solvers.lagrangian.spectral import Spectral
 from wf.solvers.schemes import SCHEMES
 
-CURVES = {
-    "ellipse": {"shape": "ellipse"},
-    "clover": {"shape": "clover"},
-    "square": {"shape": "square"},
-    "rounded-astroid": {"file": str(REFERENCE / "rounded-astroid-t0.csv")},
-}
 REAL = ["cell.csv", "horse.csv", "iceland.csv", "letter-s.csv"]
 
 
-def frames_at_reference_times(shape, **lagrangian):
-    time = {"end": TIMES[shape][-1], "frames": 1, "at": TIMES[shape][:-1]}
-    result = wf.run({"curve": CURVES[shape], "time": time, "lagrangian": lagrangian})
-    assert result.times.tolist() == [0, *TIMES[shape]]
-    return result
-
-
 def largest_error(shape, **lagrangian):
-    result = frames_at_reference_times(shape, **lagrangian)
+    result = run_to_reference_times(shape, lagrangian=lagrangian)
     return max(
         separation(result.curves[frame], [reference_curve(shape, time)]).hausdorff
         for frame, time in enumerate(TIMES[shape], start=1)
     )
 
 
-@pytest.mark.parametrize("shape", CURVES)
-def test_defaults_match_the_references(shape):
-    assert largest_error(shape) < 1e-3
+@pytest.mark.parametrize(
+    ("shape", "by_default", "refined"),
+    [
+        ("ellipse", 7e-5, 3e-6),
+        ("clover", 1e-4, 4e-6),
+        ("square", 8e-5, 4e-6),
+        ("rounded-astroid", 3e-4, 1e-5),
+    ],
+)
+def test_adaptive_errs_by_what_the_manual_says(shape, by_default, refined):
+    assert largest_error(shape) < by_default
+    assert largest_error(shape, nodes=2048, tolerance=1e-7) < refined
 
 
-@pytest.mark.parametrize("shape", ["ellipse", "clover", "rounded-astroid"])
-def test_finer_settings_match_the_smooth_references_closely(shape):
-    assert largest_error(shape, nodes=2048, tolerance=1e-7) < 2e-5
+@pytest.mark.parametrize("shape", TIMES)
+@pytest.mark.parametrize("tolerance", [1e-5, 1e-7, 1e-9])
+def test_high_order_errs_by_about_its_tolerance(shape, tolerance):
+    settings = {"scheme": "high-order", "tolerance": tolerance}
+    result = run_to_reference_times(shape, lagrangian=settings)
+    size = np.ptp(result.curves[0][0], axis=0).max()
+    for frame, time in enumerate(TIMES[shape], start=1):
+        assert distance_from_reference(result.curves[frame][0], shape, time) < 3 * tolerance * size
 
 
 @pytest.mark.parametrize("shape", ["ellipse", "clover"])
 def test_spectral_matches_the_reference_values(shape):
-    frames = frames_at_reference_times(shape, scheme="spectral").frames
+    frames = run_to_reference_times(shape, lagrangian={"scheme": "spectral"}).frames
     for frame, time in enumerate(TIMES[shape], start=1):
         for name in ("energy", "length", "area"):
             expected = reference_values(shape, time)[name]
             assert frames[name][frame] == pytest.approx(expected, rel=0, abs=1e-8)
+
+
+@pytest.mark.parametrize("shape", ["ellipse", "clover", "square"])
+def test_the_references_agree_with_those_of_an_unrelated_solver(shape):
+    for time in TIMES[shape]:
+        path = real_outline(f"../reference/{shape}-t{time:g}.csv")
+        points = np.loadtxt(path, delimiter=",", skiprows=1)
+        assert distance_from_reference(points, shape, time) < 1e-8
+
+
+def test_high_order_writes_a_polygon_near_its_curve_with_the_curves_measures():
+    result = run_to_reference_times("square", lagrangian={"scheme": "high-order"})
+    assert separation(result.curves[-1], [reference_curve("square", 0.1)]).hausdorff < 2e-5
+    for name, value in reference_values("square", 0.1).items():
+        assert name == "time" or result.frames[name][-1] == pytest.approx(value, abs=1e-6)
+
+
+def test_high_order_sheds_nodes_as_detail_dies():
+    solver = HighOrder([shapes.square(2)], WILLMORE, tolerance=1e-7)
+    counts = [len(solver.refined()[0].points)]
+    final_curve(solver, 0.1)
+    assert len(solver.refined()[0].points) < counts[0] / 10
+
+
+def test_high_order_warns_of_a_cusp_that_round_off_cannot_follow():
+    solver = HighOrder([shapes.astroid(1)], WILLMORE, tolerance=1e-8)
+    (warning,) = follow(solver, 0.005)[1]
+    assert "round-off" in warning.message
+    assert solver.sampled(None)[0].points.max() == pytest.approx(0.84514, abs=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", REAL)
+def test_high_order_takes_a_real_outline(name):
+    side = np.ptp(read_curves(real_outline(name))[0], axis=0).max()
+    case = {"curve": {"file": str(real_outline(name))}, "time": {"end": 1e-4 * side**4}}
+    result = wf.run(case | {"lagrangian": {"scheme": "high-order", "tolerance": 1e-4}})
+    assert result.times[-1] == 1e-4 * side**4
+    assert np.diff(result.history["energy"]).max() < 0
 
 
 @pytest.mark.parametrize("name", REAL)
@@ -100,7 +142,7 @@ def test_a_cusp_converges_as_nodes_are_added():
         final_curve(Adaptive([shapes.astroid(1)], WILLMORE, nodes=n, tolerance=1e-5), 0.005).energy
         for n in (400, 1600, 6400)
     ]
-    assert abs(energies[2] - energies[1]) < min(0.01 * energies[2], (energies[1] - energies[0]) / 4)
+    assert energies == pytest.approx([8.54, 8.81, 8.84], abs=0.01)
 
 
 def test_an_equilibrium_neither_spins_nor_wears_out_its_mesh():

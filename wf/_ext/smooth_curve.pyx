@@ -204,12 +204,27 @@ cdef class SmoothCurve:
         cdef Py_ssize_t i
         for i in range(-STENCIL // 2, self.g.n + STENCIL // 2):
             self.knots[i] = i
-        return self.evaluated(indices)
+        result = np.empty((indices.shape[0], MOST_ROWS))
+        cdef double[:, ::1] out = result
+        cdef double* rows[MOST_ROWS]
+        rows[:] = [self.g.x, self.g.y, self.g.k]
+        if indices.shape[0]:
+            with nogil:
+                interpolate(
+                    self.knots, self.g.n, rows, MOST_ROWS, &indices[0], indices.shape[0], &out[0, 0]
+                )
+        return result[:, :2].copy(), result[:, 2].copy()
 
     def evenly(self, Py_ssize_t count):
         """Points and curvatures at equal arc length, from the first node on."""
-        length = cumulate(self.g.edge, self.g.n, self.knots)
-        return self.evaluated(np.arange(count) * (length / count))
+        # By way of the index, of which the curve is a smoother function than of its arc length.
+        cdef double length = cumulate(self.g.edge, self.g.n, self.knots)
+        cdef double[::1] arcs = np.arange(count + 1) * (length / count)
+        cdef double[::1] indices = np.empty(count + 1)
+        cdef double[::1] numbers = np.arange(-STENCIL, self.g.n + STENCIL, dtype=float)
+        cdef double* rows = &numbers[STENCIL]
+        interpolate(self.knots, self.g.n, &rows, 1, &arcs[0], count, &indices[0])
+        return self.at(indices[:count])
 
     def within(self, double distance):
         """The nodes, and points between them whose polygon is this near the curve."""
@@ -231,15 +246,3 @@ cdef class SmoothCurve:
                 indices[count + j] = i + <double> j / parts
             count += parts
         return self.at(indices)
-
-    cdef tuple evaluated(self, const double[::1] targets):
-        result = np.empty((targets.shape[0], MOST_ROWS))
-        cdef double[:, ::1] out = result
-        cdef double* rows[MOST_ROWS]
-        rows[:] = [self.g.x, self.g.y, self.g.k]
-        if targets.shape[0]:
-            with nogil:
-                interpolate(
-                    self.knots, self.g.n, rows, MOST_ROWS, &targets[0], targets.shape[0], &out[0, 0]
-                )
-        return result[:, :2].copy(), result[:, 2].copy()

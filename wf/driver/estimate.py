@@ -1,8 +1,8 @@
 """The error of a frame, from companions: coarser runs of the same case.
 
 A companion's start, mesh and steps are all coarser, so that it errs r times as much. If it lies a
-distance d from the run, the run errs by about d/(r − 1). The estimate is 2d/3, which holds down to
-r = 2.5. Where that is in doubt, a second companion, coarser again, shows the real ratio ρ; the
+distance d from the run, the run errs by about d/(r − 1). The estimate is d/2, which holds down to
+r = 3. Where that is in doubt, a second companion, coarser again, shows the real ratio ρ; the
 estimate is then at least 2d/(ρ − 1), and twice what the second companion's distance predicts.
 """
 
@@ -17,6 +17,7 @@ from wf.geometry.interpolation import deviation
 from wf.solvers.protocol import Solver, State
 
 UNKNOWN = 1.0  # of the size: the estimate when there is nothing to compare with
+TOUCHING = 1e-6  # of the size: curves in contact keep up to this much apart, in every run alike
 
 _LEAST_RATIO = 1.5  # below it the runs do not converge, and each errs by about their distance
 _ROUND_OFF = 1e-13  # of the size, in a whole run
@@ -83,7 +84,7 @@ class Estimator:
         near = _distance(solver, written, first.solver, floor)
         # Two runs' errors may happen to agree, so the estimate is never under the run's tolerance,
         # within which nine frames in ten of random smooth curves lie.
-        estimate = max(2 * near / 3, (self._usual or 0) / self._ratio)
+        estimate = max(near / 2, (self._usual or 0) / self._ratio)
         low, high = _USUAL_DISTANCES
         if not (self._usual and low * self._usual <= near <= high * self._usual):
             if not second.reach(solver.time, interrupted):
@@ -97,6 +98,7 @@ class Estimator:
             if not second.failed and getattr(second.solver, "at_round_off", False):
                 estimate = max(estimate, 2 * far)  # all three may then differ by round-off alone
         estimate += floor + getattr(solver, "start_error", 0.0)
+        estimate += TOUCHING * self._size * getattr(solver, "touching", False)
         return float(estimate / self._size) if estimate < UNKNOWN * self._size else UNKNOWN
 
     def state(self) -> State:

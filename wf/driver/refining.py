@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from wf.case import Case
-from wf.driver.estimate import UNKNOWN, Estimator, part_of
+from wf.driver.estimate import TOUCHING, UNKNOWN, Estimator, part_of
 from wf.driver.loop import Loop, Output
 from wf.driver.observer import Observer
 from wf.errors import InputError
@@ -122,6 +122,8 @@ class RefiningLoop(Loop):
         *before, start = [run["start_error"] for run in self.record.refinements]
         if start > self._accuracy and before and start > before[-1] / 2:
             return 0, "round-off keeps the outline's sharpest tips from being followed closer"
+        if self._accuracy <= TOUCHING and getattr(self._solver, "touching", False):
+            return 0, f"curves that touch are kept up to {TOUCHING:g} of the size apart"
         if len(errors) >= _MOST_RUNS or min(errors[-_MOST_IN_VAIN:]) > earlier / 2:
             return 0, (
                 "refining no longer lessens it, as happens where the flow magnifies the least "

@@ -52,3 +52,12 @@ def measure_fourier(points: Points) -> Curve:
         area=float(np.vdot(z, velocity).imag) / (2 * len(z)),
         turning=round(laps) if math.isfinite(laps) else 0,
     )
+
+
+def upsampled(curve: Curve, factor: int) -> Curve:
+    """The same interpolant, at `factor` times as many points."""
+    rows = np.vstack([(curve.points - curve.points[0]).T, curve.curvature])
+    waves = np.fft.rfft(rows, norm="forward")
+    waves[:, -1] /= 2 - len(curve.points) % 2  # a wave that only alternates is counted once
+    x, y, curvature = np.fft.irfft(waves, factor * len(curve.points), norm="forward")
+    return curve._replace(points=np.column_stack([x, y]) + curve.points[0], curvature=curvature)

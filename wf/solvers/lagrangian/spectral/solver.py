@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wf.geometry.curve import Curve
-from wf.geometry.fourier import measure_fourier
+from wf.geometry.fourier import measure_fourier, upsampled
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
 from wf.solvers.lagrangian.forces import closed_forces
@@ -12,6 +12,7 @@ from wf.solvers.lagrangian.spectral.integrator import SpectralIntegrator
 from wf.solvers.lagrangian.spectral.start import starting_state
 from wf.solvers.protocol import Forces
 
+_SUBDIVISIONS = 12  # of an edge that turns by 0.1, after which a cubic errs by 4e-11 of the radius
 _NOTABLE_SMOOTHING = 1e-4  # of the curve's size: about what `adaptive` errs by, by default
 
 
@@ -39,6 +40,9 @@ class Spectral(MultirateSolver):
 
     def _measure(self, index: int) -> Curve:
         return measure_fourier(self._series[index].curve.points + self._origins[index])
+
+    def refined(self) -> list[Curve]:
+        return [upsampled(curve, _SUBDIVISIONS) for curve in self.curves()]
 
     def _starting_warning(self, index: int) -> str | None:
         if self._smoothing[index] < _NOTABLE_SMOOTHING * self._series[index].size:
