@@ -2,12 +2,17 @@
 
 import json
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
 from scipy.ndimage import gaussian_filter
 from shapely.geometry import shape
+
+from wf.readers import read_curves
+
+OUTLINES = Path(__file__).parents[3] / "shared" / "outlines"
 
 
 def random_labels(seed, side=40, count=8, roughness=1.0):
@@ -60,3 +65,16 @@ def assert_guarantees(before, after):
 
 def _rings(regions):
     return len(shapely.get_rings(shapely.get_parts(shapely.union_all(regions))))
+
+
+def real_outlines(name):
+    if not (path := OUTLINES / name).exists():
+        pytest.skip("../shared/outlines is absent")
+    return read_curves(path)
+
+
+def disc_mask(radius, rng):
+    """The pixels whose centres lie in a disc about a random point."""
+    y, x = np.mgrid[: 2 * int(radius) + 8, : 2 * int(radius) + 8]
+    a, b = radius + 3 + rng.uniform(size=2)
+    return np.hypot(x - a, y - b) < radius

@@ -86,7 +86,7 @@ def execute(args: argparse.Namespace) -> int:
                 entries.append({"input": str(job.source), "error": str(report)})
                 continue
             _warn(job, report, display)
-            status = max(status, int(bool(report.failures)))
+            status = max(status, int(bool(report.failures) or report.incomplete))
             rows += [row | {"file": str(job.source)} if jobs[1:] else row for row in report.rows]
             entries.append(_as_json(job, report))
             lines += _summary(job, report)
@@ -222,7 +222,7 @@ def _warn(job: "Job", report: "Report", display: "Display") -> None:
         display.say(f"{job.source}: {name} is left as it came: {cause}", "error")
     if rest := [name for name, _ in report.failures[_MOST_NAMED:]]:
         display.say(f"{job.source}: so are {', '.join(rest)}", "error")
-    if report.failures:
+    if report.smoothed < len(report.rows):
         display.say("try a smaller --scale, or --min-area to leave out specks and pinholes")
 
 
@@ -231,7 +231,7 @@ def _summary(job: "Job", report: "Report") -> list[str]:
 
     unit = " m" if job.surface and job.surface.curved else ""
     moved = max(row["moved"] for row in report.rows)
-    smoothed = counted(len(report.rows) - len(report.failures), "object")
+    smoothed = counted(report.smoothed, "object")
     lines = [
         f"{job.source}: {smoothed} smoothed at scale {report.scale:g}{unit}, "
         f"moved by at most {float(f'{moved:.3g}'):g}{unit}; "

@@ -9,7 +9,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.readers.cleaning import clean_curve, require_point_count
 from wf.readers.counting import json_positions
-from wf.readers.objects import Object, Reading, one_curve, open_among
+from wf.readers.objects import Object, Reading, Unread, one_curve, open_among
 from wf.readers.text import decode
 
 # How many lists lie around each ring.
@@ -29,7 +29,10 @@ def read(path: Path, reading: Reading) -> list[Object]:
         document = json.loads(text)
         if (points := _bare_points(document)) is not None:
             return one_curve(points, "its list", reading)
-        return objects_of(list(_features(document, reading.closes)), reading)
+        objects = objects_of(list(_features(document, reading.closes)), reading)
+        for each in objects if isinstance(document, dict) and "crs" in document else ():
+            each.members["crs"] = document["crs"]
+        return objects
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: line {error.lineno} is not valid JSON: {error.msg}") from None
     except RecursionError:
@@ -40,23 +43,35 @@ def read(path: Path, reading: Reading) -> list[Object]:
 
 def objects_of(features: list[dict[str, Any]], reading: Reading) -> list[Object]:
     """What cannot be used is left out with a warning, unless nothing else remains."""
-    objects, faults, without_area = [], [], []
+    objects: list[Object] = []
+    faults, without_area, passed_on = [], [], []
     for number, feature in enumerate(features, 1):
         properties = feature["properties"] if isinstance(feature.get("properties"), dict) else {}
         name = _name(feature, properties)
         source = f"feature {name or number}"
+        own: list[str] = []
         try:
             polygons = list(_polygons(feature.get("geometry"), reading))
         except InputError as error:
-            faults.append(f"{source}: {error}")
-            continue
-        if None in polygons:
-            without_area.append(f"{source}: points{' or open lines' * (not reading.keeps_lines)}")
-        if found := list(_curves([part for part in polygons if part], source, faults)):
+            polygons, own = [], [f"{source}: {error}"]
+        if found := list(_curves([part for part in polygons if part], source, own)):
             named, curves = bool(name) or len(features) > 1, [curve for curve, _ in found]
             opened = open_among(closed for _, closed in found)
             name = name or str(number) * named
-            objects.append(Object(name, curves, properties, named=named, open=opened))
+            members = {"id": feature["id"]} if "id" in feature else {}
+            objects.append(
+                Object(name, curves, properties, named=named, open=opened, members=members)
+            )
+        elif reading.unread is not None and feature.get("type") == "Feature":
+            fault = own[0].removeprefix(source).lstrip(":, ") if own else ""
+            reading.unread.append(Unread(len(objects), name or str(number), feature, fault))
+            passed_on += own
+            continue
+        faults += own
+        if None in polygons:
+            without_area.append(f"{source}: points{' or open lines' * (not reading.keeps_lines)}")
+    if not objects:
+        faults += passed_on
     if not objects and not reading.closes:
         raise InputError(faults[0] if faults else "there is no LineString or MultiLineString in it")
     if not objects:

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from wf.geometry.arrays import Points
 from wf.readers.cleaning import clean_curve
 
+LEFT_OUT = "left out: "  # how the warning starts
+
 
 class Axes(NamedTuple):
     """A file's own coordinates: its x is an object's x, and its y is `y_offset + y_scale·y`."""
@@ -46,6 +48,7 @@ class Object:
     axes: Axes = field(default_factory=Axes)
     named: bool = True  # False if it stands for the whole file
     open: frozenset[int] = frozenset()  # the indices of the open curves
+    members: dict[str, Any] = field(default_factory=dict)  # GeoJSON's `id` and `crs`, where given
 
     @property
     def closed(self) -> list[bool]:
@@ -76,6 +79,15 @@ class Object:
         return f"<Object {self.name!r}: {counted(len(self.curves), 'curve')}>"
 
 
+class Unread(NamedTuple):
+    """A GeoJSON feature that gives no curve, for a caller that has to pass it on."""
+
+    place: int  # the number of objects before it
+    name: str
+    feature: dict[str, Any]
+    fault: str  # empty if there is nothing wrong with it, as with a point
+
+
 @dataclass(frozen=True)
 class Reading:
     """The keys of a [[curve]] table that say how its file is read, and the warnings that result."""
@@ -89,6 +101,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     closed: bool | None = None
     lines: bool = False  # keep what the file itself gives as an open line, whatever `closed` is
+    unread: list[Unread] | None = None  # if a list, such features go there, and are not left out
 
     @property
     def closes(self) -> bool:
@@ -113,7 +126,7 @@ class Reading:
     def left_out(self, causes: Sequence[str]) -> None:
         """One warning, however many things a file has that cannot be used."""
         if causes := list(dict.fromkeys(causes)):
-            self.warn(f"left out: {listed(causes, '; ')}")
+            self.warn(f"{LEFT_OUT}{listed(causes, '; ')}")
 
 
 def whole_file(

@@ -18,14 +18,16 @@ from wf._ext.proximity import near_edges
 from wf.geometry.arrays import Points
 from wf.geometry.region import connected
 from wf.smoothing.borders import Border, Route
-from wf.smoothing.diffusion import Smoothed, blocked, freely, unchanged
+from wf.smoothing.contact import blocked
+from wf.smoothing.diffusion import freely
+from wf.smoothing.finishing import Smoothed, unchanged
 from wf.smoothing.surfaces import Plane
 
 Pair = tuple[int, int]
 # Like `map`, with a word for the work at hand. It may use other processes, and show progress.
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any], str], Iterable[Any]]
 
-_TOGETHER, _IN_TURN = 1, 2  # how often a group has been tried
+_CAREFUL, _IN_TURN = 2, 3  # a group's second and third tries, after which it is held
 
 
 def in_turn(function: Callable[[Any], Any], items: Sequence[Any], _: str) -> Iterable[Any]:
@@ -191,11 +193,13 @@ def _run_group(
     task: tuple[list[Border], list[bool], set[Pair], int], surface: Plane
 ) -> list[Smoothed | None]:
     borders, held, crossing, tries = task
+    careful = tries >= _CAREFUL
     results: list[Smoothed | None] = [None] * len(borders)
     moving = [index for index in range(len(borders)) if not held[index]]
-    if tries == _TOGETHER and not crossing:
+    if tries < _IN_TURN and not crossing:
         walls = [border for border, fixed in zip(borders, held, strict=True) if fixed]
-        if together := blocked([borders[index] for index in moving], walls, surface):
+        free = [borders[index] for index in moving]
+        if together := blocked(free, walls, surface, careful=careful):
             for index, result in zip(moving, together, strict=True):
                 results[index] = result
             return results
@@ -203,8 +207,8 @@ def _run_group(
             return results
     now = list(borders)
     for index in moving if tries <= _IN_TURN else ():
-        walls = list(_walls(index, now, crossing))
-        if alone := blocked([now[index]], walls, surface, (index, index) not in crossing):
+        walls, contact = list(_walls(index, now, crossing)), (index, index) not in crossing
+        if alone := blocked([now[index]], walls, surface, contact=contact, careful=careful):
             results[index], now[index] = alone[0], now[index]._replace(points=alone[0].points)
     return results
 

@@ -10,14 +10,14 @@ import numpy as np
 from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.readers import Object, Reading, read_objects
-from wf.readers.objects import listed
+from wf.readers.objects import LEFT_OUT, listed
 from wf.smoothing.conflicts import Mapper, in_turn
 from wf.smoothing.objects import Outcome, Shape, smooth_shapes
 from wf.smoothing.surfaces import Plane
 from wf.smoothing.writers import MEASURES, WRITERS, counts_down, require_roi_range
 from wf.store.atomic import atomic_file, make_folder
 
-IMAGE_SCALE = 8.0  # pixels: the least at which a disc's perimeter is within 0.25%
+IMAGE_SCALE = 8.0  # pixels: what is then left of their steps adds 0.13% to a disc's perimeter
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,12 @@ class Job:
 class Report(NamedTuple):
     scale: float
     rows: list[dict[str, Any]]  # the table
+    smoothed: int
     repaired: int
     points: tuple[int, int]  # before and after
     failures: list[tuple[str, str]]  # an object's name, and why it is not smoothed
     warnings: list[str]
+    incomplete: bool  # whether the reader had to leave something out
 
 
 def shape_of(given: Object, move: Callable[[Points], Points] = np.asarray) -> Shape:
@@ -49,7 +51,8 @@ def shape_of(given: Object, move: Callable[[Points], Points] = np.asarray) -> Sh
 
 
 def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
-    reading = replace(job.reading, warnings=[])
+    passes_on = job.format == "geojson" and not job.reading.select
+    reading = replace(job.reading, warnings=[], unread=[] if passes_on else None)
     objects = read_objects(job.source, reading)
     axes = objects[0].axes
     try:
@@ -67,17 +70,20 @@ def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
     if job.out:
         make_folder(job.out.parent)
         with atomic_file(job.out) as file:
-            WRITERS[job.format](file, pairs)
+            WRITERS[job.format](file, pairs, *[reading.unread] * passes_on)
     if job.preview:
         _preview(job, job.preview, shapes, outcome, surface, counts_down(objects[0]))
     after = [trace for each in outcome.objects for trace in (*each.rings, *each.lines)]
     return Report(
         surface.scale,
         [{"object": a.name, **{key: getattr(b, key) for key in MEASURES}} for a, b in pairs],
+        sum(not each.failure for each in outcome.objects),
         outcome.repaired,
         (sum(map(len, before)), sum(len(trace.points) for trace in after)),
-        [(given.name, smooth.failure) for given, smooth in pairs if smooth.failure],
+        [(given.name, smooth.failure) for given, smooth in pairs if smooth.failure]
+        + [(each.name, each.fault) for each in reading.unread or () if each.fault],
         reading.warnings + _warnings(objects, outcome),
+        not reading.select and any(text.startswith(LEFT_OUT) for text in reading.warnings),
     )
 
 

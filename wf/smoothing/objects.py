@@ -1,8 +1,7 @@
 """Smoothing all the objects of a file together: repair, flow, check, and measure."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,18 +9,18 @@ import numpy as np
 import shapely
 
 from wf.errors import InputError
-from wf.geometry.arclength import edge_lengths, turning_angles, vertex_angles
 from wf.geometry.arrays import Floats, Points
 from wf.limits import MAX_NODES
 from wf.smoothing.borders import Border, Flags, Route, network, noded
 from wf.smoothing.conflicts import Mapper, Network, in_turn
+from wf.smoothing.corners import fixed_points
 from wf.smoothing.diffusion import SPACING
 from wf.smoothing.guarantees import Geometries, Relations, geometries
 from wf.smoothing.repair import Polygons, repaired
 from wf.smoothing.surfaces import Plane
 
 _AREA_TOLERANCE = 1e-6
-_STAIRS = 3.0  # pixels: over this length, the steps of a straight edge turn by less than 40°
+_NO_AREA = "it encloses no area"
 
 
 class Shape(NamedTuple):
@@ -56,10 +55,10 @@ class Smooth(NamedTuple):
 
 class Outcome(NamedTuple):
     objects: list[Smooth]
-    repaired: int  # outlines
-    overlaps: list[tuple[int, int]]  # objects whose borders crossed from the start
-    blocked: int  # borders that needed contact
+    overlaps: Sequence[tuple[int, int]] = ()  # objects whose borders crossed from the start
+    blocked: int = 0  # borders that needed contact
     discs: bool = False  # whether every outline was shorter than the scale
+    repaired: int = 0  # outlines
 
 
 def smooth_shapes(
@@ -71,18 +70,31 @@ def smooth_shapes(
 ) -> Outcome:
     """`corners` is in degrees, and `pixels` says that the outlines follow an image's steps."""
     if not (given := [curve for shape in shapes for curve in (*shape.rings, *shape.lines)]):
-        return Outcome([Smooth([], [], 0, 0, 0, 0, 0) for _ in shapes], 0, [], 0)
+        return Outcome([_as_it_came(shape) for shape in shapes])
     surface.require(given)
     regions, faults = _repair(shapes, surface)
-    layout = _Layout(regions, [shape.lines for shape in shapes])
-    failures = {
-        i: "it encloses no area" for i, s in enumerate(shapes) if s.rings and not regions[i]
-    }
-    if not layout.curves:
-        return Outcome(
-            [_as_it_came(shapes[i], failures.get(i, "")) for i in range(len(shapes))], faults, [], 0
-        )
+    pinned = partial(fixed_points, surface=surface, degrees=corners, pixels=pixels)
+    while True:
+        outcome = _smoothed(shapes, regions, surface, pinned, mapper)
+        # An object that fails with its pieces joined may do without, and is not written with necks.
+        again = [i for i in _necked(shapes, regions) if outcome.objects[i].failure]
+        if not again:
+            return outcome._replace(repaired=faults)
+        for index in again:
+            regions[index] = repaired(shapes[index].rings, 0.0).polygons
 
+
+def _smoothed(
+    shapes: Sequence[Shape],
+    regions: Sequence[Polygons],
+    surface: Plane,
+    pinned: Callable[[Points, bool], Flags],
+    mapper: Mapper,
+) -> Outcome:
+    layout = _Layout(regions, [shape.lines for shape in shapes])
+    failures = {i: _NO_AREA for i, shape in enumerate(shapes) if shape.rings and not regions[i]}
+    if not layout.curves:
+        return Outcome([_as_it_came(shape) for shape in shapes])
     curves, meeting = noded(layout.curves, layout.closed)
     sizes = [surface.length_and_area(*each) for each in zip(curves, layout.closed, strict=True)]
     _require_few_nodes(sum(length for length, _ in sizes), surface)
@@ -91,8 +103,6 @@ def smooth_shapes(
         sum(sizes[i][1] - layout.surplus[i] for i in own if layout.closed[i]) for own in layout.own
     ]
     relations = Relations(layout.geometries(curves))
-    reach = max(surface.scale / 2, _STAIRS) if pixels and not surface.curved else 0.0
-    pinned = partial(_pinned, surface=surface, degrees=corners, reach=reach)
     borders, routes = network(curves, layout.closed, meeting, pinned)
     _assign_surplus(borders, routes, layout.surplus)
     net = Network(borders, routes, layout.closed, surface, mapper)
@@ -136,9 +146,9 @@ def smooth_shapes(
                 failures.get(index, ""),
             )
             if own
-            else _as_it_came(shapes[index], failures.get(index, ""))
+            else _as_it_came(shapes[index])
         )
-    return Outcome(objects, faults, relations.overlaps, len(net.blocked), discs)
+    return Outcome(objects, relations.overlaps, len(net.blocked), discs)
 
 
 class _Layout:
@@ -173,11 +183,7 @@ class _Layout:
 def _repair(shapes: Sequence[Shape], surface: Plane) -> tuple[list[Polygons], int]:
     found = [repaired(shape.rings, surface.in_coordinates, shape.one_ring) for shape in shapes]
     regions = [each.polygons for each in found]
-    necked = [
-        index
-        for index, polygons in enumerate(regions)
-        if not shapes[index].one_ring and any(ring.surplus for rings in polygons for ring in rings)
-    ]
+    necked = _necked(shapes, regions)
     if necked and len(shapes) > 1:  # a neck must not take what is a neighbour's
         layout = _Layout(regions, [shape.lines for shape in shapes])
         areas, lines = layout.geometries(layout.curves)
@@ -188,47 +194,21 @@ def _repair(shapes: Sequence[Shape], surface: Plane) -> tuple[list[Polygons], in
     return regions, sum(each.faults for each in found)
 
 
+def _necked(shapes: Sequence[Shape], regions: Sequence[Polygons]) -> list[int]:
+    """The objects that have necks, and could do without."""
+    return [
+        index
+        for index, polygons in enumerate(regions)
+        if not shapes[index].one_ring and any(ring.surplus for rings in polygons for ring in rings)
+    ]
+
+
 def _require_few_nodes(length: float, surface: Plane) -> None:
     if not length / (SPACING * surface.scale) <= MAX_NODES:
         raise InputError(
             f"the outlines are {length / surface.scale:.3g} times as long as the scale, which "
             f"takes more than {MAX_NODES:,} nodes; raise the scale, or smooth fewer at a time"
         )
-
-
-def _pinned(
-    points: Points, closed: bool, surface: Plane, degrees: float | None, reach: float
-) -> Flags:
-    pins = surface.on_edge(points)
-    if degrees is None:
-        return pins
-    least = math.radians(degrees) + 1e-9  # a hexagon's corners do not turn by more than 60°
-    if not reach:
-        return pins | (np.abs(vertex_angles(surface.conformal(points), closed)) > least)
-    # Every step of a staircase is a corner, so look at chords, and take the sharpest of each bend.
-    arc = np.append(0, edge_lengths(points, closed).cumsum())
-    length, arc = arc[-1], arc[: len(points)]
-    if length < 8 * reach:
-        return pins
-    before, after = (
-        np.column_stack(
-            [
-                np.interp(arc + way, arc, axis, period=length if closed else None)
-                for axis in points.T
-            ]
-        )
-        for way in (-reach, reach)
-    )
-    turn = np.abs(turning_angles(before, points, after))
-    candidates = np.flatnonzero(turn > least)
-    laps = np.concatenate([arc[candidates] + lap * length for lap in (-1, 0, 1)])
-    lows, highs = np.searchsorted(laps, [arc[candidates] - reach, arc[candidates] + reach])
-    free = np.ones(len(candidates), dtype=bool)
-    for index in np.argsort(-turn[candidates].round(9), kind="stable"):
-        if free[index]:
-            pins[candidates[index]] = True
-            free[np.arange(lows[index], highs[index]) % len(candidates)] = False
-    return pins
 
 
 def _assign_surplus(borders: list[Border], routes: Sequence[Route], surplus: list[float]) -> None:
@@ -240,6 +220,6 @@ def _assign_surplus(borders: list[Border], routes: Sequence[Route], surplus: lis
             borders[index] = borders[index]._replace(surplus=area if forwards else -area)
 
 
-def _as_it_came(shape: Shape, failure: str) -> Smooth:
+def _as_it_came(shape: Shape) -> Smooth:
     polygons = [[Trace(ring, np.zeros(len(ring)))] for ring in shape.rings]
-    return Smooth(polygons, [], 0.0, 0.0, 0.0, 0.0, 0.0, failure)
+    return Smooth(polygons, [], 0.0, 0.0, 0.0, 0.0, 0.0, _NO_AREA * bool(polygons))

@@ -1,8 +1,11 @@
 """Smooth objects as CSV, GeoJSON, SVG or ImageJ ROIs, and their measures as a table."""
 
+import heapq
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import starmap
+from operator import itemgetter
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,7 +14,7 @@ import orjson
 from wf.errors import InputError
 from wf.geometry.arclength import path
 from wf.geometry.arrays import Floats, Points
-from wf.readers import Object
+from wf.readers.objects import Object, Unread
 from wf.smoothing.objects import Smooth
 from wf.text import printable, spreadsheet_cell
 
@@ -56,22 +59,32 @@ def _json(value: object) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-def write_geojson(file: BinaryIO, objects: Pairs) -> None:
-    # The standard library's writer for what its reader gave: orjson refuses long integers.
-    members = getattr(objects[0][0], "members", {})
-    crs = f'"crs":{json.dumps(members["crs"])},' if "crs" in members else ""
-    file.write(f'{{"type":"FeatureCollection",{crs}"features":['.encode())
-    for number, (given, smooth) in enumerate(objects):
-        named = given.properties or "id" in getattr(given, "members", {})
-        feature = {
-            "type": "Feature",
-            "id": getattr(given, "members", {}).get("id", given.name),
-            "properties": given.properties if named else {"name": given.name},
-        }
-        head = json.dumps(feature, separators=(",", ":"), ensure_ascii=False, default=str)[:-1]
-        file.write(b"," * (number > 0) + b"\n" + head.encode(errors="backslashreplace"))
-        file.write(b',"geometry":' + _json(geometry_of(smooth)) + b"}")
+def write_geojson(file: BinaryIO, objects: Pairs, unread: Sequence[Unread] = ()) -> None:
+    """The features that gave no curve go back to their places, as they came."""
+    members = objects[0][0].members
+    crs = b'"crs":' + _as_read(members["crs"]) + b"," if "crs" in members else b""
+    file.write(b'{"type":"FeatureCollection",' + crs + b'"features":[\n')
+    others = ((each.place, _as_read(each.feature)) for each in unread)
+    features = heapq.merge(others, enumerate(starmap(_feature, objects)), key=itemgetter(0))
+    for number, (_, text) in enumerate(features):
+        file.write(b",\n" * (number > 0) + text)
     file.write(b"\n]}\n")
+
+
+def _feature(given: Object, smooth: Smooth) -> bytes:
+    named = given.properties or "id" in given.members
+    head = {
+        "type": "Feature",
+        "id": given.members.get("id", given.name),
+        "properties": given.properties if named else {"name": given.name},
+    }
+    return _as_read(head)[:-1] + b',"geometry":' + _json(geometry_of(smooth)) + b"}"
+
+
+def _as_read(value: object) -> bytes:
+    """By the library that read it: orjson refuses long integers, and lone surrogates."""
+    text = json.dumps(value, separators=(",", ":"), ensure_ascii=False, default=str)
+    return text.encode(errors="backslashreplace")
 
 
 def geometry_of(smooth: Smooth) -> dict[str, Any]:
@@ -187,7 +200,7 @@ def _java_path(ring: Points) -> Floats:
     return np.append(np.column_stack([np.arange(len(ring)) > 0, ring]), 4)
 
 
-WRITERS: dict[str, Callable[[BinaryIO, Pairs], None]] = {
+WRITERS: dict[str, Callable[..., None]] = {
     "csv": write_csv,
     "geojson": write_geojson,
     "svg": write_svg,
