@@ -14,6 +14,7 @@ TOPICS = (
     "linear_solvers",
     "band",
     "reading",
+    "smoothing",
     "pictures",
     "process",
     "batches",
