@@ -1,5 +1,7 @@
 """What `wf.run`, `wf.evolve` and `wf.load` return."""
 
+import importlib
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -171,6 +173,18 @@ class Result:
     def events(self) -> Sequence[Event]:
         return self._first.events
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Draw the run: its animation as .gif, or its figure as .png, .svg or .pdf."""
+        _pictures().save(self, path)
+
+    def _repr_png_(self) -> bytes | None:
+        return _pictures().as_png(self)
+
     @property
     def _first(self) -> Evolution:
         return next(iter(self.methods.values()))
+
+
+def _pictures() -> Any:
+    """The one import against the layers' order: pictures are drawn from a `Result`."""
+    return importlib.import_module("wf.render.saving")

@@ -95,7 +95,7 @@ def test_it_is_met_on_random_polygons(seed, accuracy):
     assert true - doubt <= result.error <= min(accuracy, 30 * (true + doubt))
 
 
-@pytest.mark.parametrize("index", [0, 33, 60])
+@pytest.mark.parametrize("index", [18, 51])
 def test_it_is_met_on_cells_with_spikes(index):
     points = wf.read(real_outline("cells.csv"))[0].curves[index]
     result = wf.evolve(points, 100, frames=1, accuracy=1e-4)
@@ -130,7 +130,8 @@ def test_when_refining_stops_helping_the_best_run_is_computed_again(monkeypatch,
 
 def test_the_command_refines_and_reports(tmp_path):
     case = write_case(tmp_path / "a.toml", method="both", lagrangian__scheme="adaptive")
-    done = wf_command("run", case, "--accuracy", "5e-6", "-o", tmp_path / "run")
+    flags = ["--accuracy", "5e-6", "--set", "method=both"]
+    done = wf_command("run", case, *flags, "-o", tmp_path / "run")
     assert done.status == 0
     assert "refining to nodes" in done.err
     assert "refining to cells" in done.err

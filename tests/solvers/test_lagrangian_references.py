@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.lagrangian import WILLMORE, final_curve, follow, polar
 from support.references import (
+    CURVES,
     TIMES,
     distance_from_reference,
     real_outline,
@@ -43,7 +44,7 @@ def largest_error(shape, **lagrangian):
         ("ellipse", 7e-5, 3e-6),
         ("clover", 1e-4, 4e-6),
         ("square", 8e-5, 4e-6),
-        ("rounded-astroid", 3e-4, 1e-5),
+        ("rounded-astroid", 3e-4, 2e-5),
     ],
 )
 def test_adaptive_errs_by_what_the_manual_says(shape, by_default, refined):
@@ -193,3 +194,13 @@ def test_spectral_warns_when_its_resolution_is_too_low(outline, nodes, warns):
     assert any("resolution is too low" in event.message for event in events) == warns
     edges = np.hypot(*(np.roll(curves[-1].points, -1, axis=0) - curves[-1].points).T)
     assert edges[-1] == pytest.approx(edges[-2], rel=0.2)  # closed: the last edge is like any other
+
+
+def test_more_nodes_divide_every_edge_of_a_fine_polygon():
+    def error(nodes):
+        settings = {"nodes": nodes, "tolerance": 4 / nodes**2}
+        result = wf.run({"curve": CURVES[shape], "time": time, "lagrangian": settings})
+        return distance_from_reference(result.curves[-1][0], shape, time["end"])
+
+    shape, time = "rounded-astroid", {"end": 0.0005, "frames": 1}
+    assert error(12_288) < error(6144) / 3

@@ -76,7 +76,7 @@ def regenerate():
         result = run_to_reference_times(shape, lagrangian=finest, output={"points": _POINTS})
         check, allowed = {"scheme": "spectral", "nodes": 1024, "tolerance": 1e-12}, 1e-9
         if shape not in ("ellipse", "clover"):
-            check, allowed = {"nodes": 24_576, "tolerance": 1e-8}, 1e-6
+            check, allowed = {"nodes": 12_288, "tolerance": 1e-8}, 1e-6
         other = run_to_reference_times(shape, lagrangian=check)
         for frame, time in enumerate(times, start=1):
             (points,) = result.curves[frame]

@@ -9,10 +9,11 @@ K has no second moment, so to first order in the angle the rounding takes no are
 and does to it what the flow would in a time of order R⁴. Once the flow has acted over a length ℓ,
 a corner that turned by φ, with T = tan(φ/2), is left with an error of about
 
-    1e-4·R⁴/ℓ³ + 0.003·T³·ℓ·(R/ℓ)^γ,    and 0.05·T²·R more if the length is held.
+    0.01·R⁴/ℓ³ + 0.003·T³·ℓ·(R/ℓ)^γ,    and 0.05·T²·R more if the length is held.
 
 The flows that lower the length have γ = 3. Willmore flow forgets a sharp corner more slowly:
-γ = min(2, 0.25 + 0.93(π − φ)). All this is fitted to runs from wedges, with R/ℓ from 0.1 to 1e-4.
+γ = min(2, 0.25 + 0.93(π − φ)). All this is fitted to runs from wedges, with R/ℓ from 0.1 to 1e-4,
+and the first term to a polygon of 2048 slight corners.
 """
 
 from math import comb
@@ -108,16 +109,15 @@ cdef class RoundedPolygon:
         self.length = self.arcs[n]
         self.allowed, self.reach, self.least = allowed, reach, least
         self.bending, self.preserve_length = flow.bending, flow.preserve_length
-        self.largest = min(reach * pow(min(1e4 * allowed / reach, 16.0), 0.25), self.length / 8)
+        self.largest = min(reach * pow(min(1e2 * allowed / reach, 16.0), 0.25), self.length / 8)
         cdef double widest = WIDEST_SPAN, radius = 0, found_at = 0
         with nogil:
             for i in range(n):
-                # A window inside the last one found will do, which keeps the work linear.
+                # The last window will do while the kernel has no weight outside it. That keeps the
+                # work linear.
                 if self.arcs[i] - found_at >= radius / 16:
                     radius, found_at = self.radius(i, widest), self.arcs[i]
-                    self.sizes[i] = radius
-                else:
-                    self.sizes[i] = min(self.sizes[i - 1], radius * (15. / 16))
+                self.sizes[i] = radius
 
     @property
     def radii(self):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from wf.case import Case
 from wf.driver.estimate import TOUCHING, UNKNOWN, Estimator, part_of
 from wf.driver.loop import Loop, Output
@@ -71,6 +73,7 @@ class RefiningLoop(Loop):
         self._factor = record.refinements[-1]["factor"]
         self._start()
         self._estimator.restore(part_of(state, _ESTIMATOR))
+        self._dt = float(state[_ESTIMATOR + "dt"])
         super().restore(record, {k: v for k, v in state.items() if not k.startswith(_ESTIMATOR)})
         if record.refinements[-1]["error"] is not None and not record.reason:
             # What earlier runs reached, and why they stopped, says nothing of a later end.
@@ -78,7 +81,8 @@ class RefiningLoop(Loop):
 
     def _state(self) -> State:
         estimator = {_ESTIMATOR + name: array for name, array in self._estimator.state().items()}
-        return {**super()._state(), **estimator}
+        # A frame may still wait for its estimate, and its row has the last step.
+        return {**super()._state(), **estimator, _ESTIMATOR + "dt": np.array(self._dt)}
 
     def _estimate(self, curves: Sequence[Curve], interrupted: Callable[[], bool]) -> bool:
         error = (

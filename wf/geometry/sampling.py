@@ -69,13 +69,20 @@ def sampling(outline: Outline, nodes: int, weigh: Weigh | None = None) -> Sampli
     return _place(ArcLength(Outline(coarse, closed=closed)), nodes, weigh)
 
 
+def _corner_count(points: Points) -> int:
+    return int(np.count_nonzero(np.abs(vertex_angles(points)) > _CORNER))
+
+
 def _place(curve: ArcLength, nodes: int, weigh: Weigh | None) -> Sampling:
     # An open curve's last node stands where a closed one is back at its first.
     edges = nodes if curve.outline.closed else nodes - 1
     pins = _pins(curve, edges)
     ends = np.append(pins, pins[0] + curve.total)
     arc = np.append(_divide(ends, edges), ends[-1])
-    for _ in range(_GRADING_PASSES if weigh else 0):
+    # The slight corners of a fine polygon would draw all the nodes, and leave its flatter edges
+    # undivided however many there are. Its error would then not fall as nodes are added.
+    fine = len(pins) > 4 and len(pins) > 4 * _corner_count(curve.outline.points)
+    for _ in range(_GRADING_PASSES if weigh and not fine else 0):
         assert weigh
         weight = np.concatenate([[0.0], np.cumsum(weigh(curve.points_at(arc[:nodes])))])
         arc[:-1] = np.interp(_divide(np.interp(ends, arc, weight), edges), weight, arc)
