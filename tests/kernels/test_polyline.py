@@ -6,6 +6,9 @@ import shapely
 from support.outlines import ring, signed_area
 
 from wf._ext import polyline
+from wf._ext.remesh import edge_weights, resampled
+from wf.geometry.arclength import edge_lengths
+from wf.geometry.curve import Ends
 
 pytestmark = pytest.mark.parametrize("closed", [True, False])
 
@@ -21,10 +24,9 @@ def line_of(points, closed):
     return (shapely.LinearRing if closed else shapely.LineString)(points)
 
 
-def test_lengths_and_area(closed):
+def test_length_and_area(closed):
     points = wavy()
     edges = np.hypot(*np.diff(line_of(points, closed).coords, axis=0).T)
-    np.testing.assert_allclose(polyline.lengths(points, closed), edges, rtol=1e-14)
     expected = edges.sum(), signed_area(points)
     assert polyline.length_and_area(points, closed) == pytest.approx(expected, rel=1e-13)
 
@@ -56,7 +58,7 @@ def test_thinning_keeps_its_tolerance_and_nearly_the_area(closed):
     lost = abs(signed_area(points[rows]) - signed_area(points))
     assert abs(signed_area(fewer) - signed_area(points)) < lost / 5
     short, _ = polyline.thinned(points, closed, 0.02, 1.0, 0.1)
-    assert polyline.lengths(short, closed).max() < 0.11
+    assert edge_lengths(short, closed).max() < 0.11
 
 
 def test_the_farthest_point(closed):
@@ -72,3 +74,13 @@ def test_a_reversed_edge_is_a_fold(closed):
     assert polyline.folds(points, points * np.nan, closed)
     with pytest.raises(ValueError, match="as many"):
         polyline.folds(points, points[1:], closed)
+
+
+def test_remeshing_takes_the_stricter_of_length_and_turning(closed):
+    points, ends = wavy(), None if closed else Ends()
+    weights = np.maximum(edge_lengths(points, closed) / 0.2, edge_weights(points, ends) / 0.3)
+    nodes, heaviest = polyline.remeshed(points, ends, 0.2, 0.3, 1.0, 8)
+    expected = resampled(points, weights, int(np.ceil(weights.sum())) + (not closed), ends)
+    np.testing.assert_allclose(nodes, expected, atol=1e-12)
+    assert heaviest == pytest.approx(weights.max())
+    assert polyline.remeshed(ring(40), ends, 0.2, 0.3, 1.3, 8)[0] is None

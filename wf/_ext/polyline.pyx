@@ -1,4 +1,4 @@
-"""Polylines before and after smoothing: even samples, fewer points, a given area, and a distance.
+"""The polylines of smoothing: even samples, more or fewer points, a given area, and a distance.
 
 A closed polyline does not repeat its first point. The ends of an open one never move, and its area
 is that which it encloses with its chord.
@@ -6,9 +6,11 @@ is that which it encloses with its chord.
 
 import numpy as np
 
-from libc.math cimport INFINITY, copysign, fabs, sqrt
+from libc.math cimport INFINITY, ceil, copysign, fabs, sqrt
 
+from wf._ext.polygon cimport Ends, Measures, measure_into, read_ends
 from wf._ext.proximity cimport foot
+from wf._ext.remesh cimport resample, weigh_edges
 
 
 cdef Py_ssize_t edges_of(const double[:, ::1] points, bint closed) except -1:
@@ -57,14 +59,35 @@ def length_and_area(const double[:, ::1] points, bint closed):
     return length, fan_area(points, 0, edges)
 
 
-def lengths(const double[:, ::1] points, bint closed):
-    """Edge i leaves point i."""
-    found = np.empty(edges_of(points, closed))
-    cdef double[::1] out = found
-    cdef Py_ssize_t i
-    for i in range(out.shape[0]):
-        out[i] = sqrt(squared(node(points, i), node(points, i + 1)))
-    return found
+def remeshed(
+    const double[:, ::1] points, held, double spacing, double turn, double slack, Py_ssize_t fewest
+):
+    """As many nodes as keep edges within `spacing`, and within `turn` of the feature size.
+
+    None if the present ones are within the factor `slack` of that. With them comes the largest
+    ratio of a present edge to what it should be. `held` is the `Ends` of an open polyline, or None.
+    """
+    cdef Ends ends = read_ends(held)
+    cdef bint closed = not ends.open
+    cdef Py_ssize_t i, n = points.shape[0], edges = edges_of(points, closed)
+    cdef double[:, ::1] work = np.empty((3, n))
+    cdef double[::1] curvature = work[0], weights = work[1]
+    cdef double total = 0, least = INFINITY, most = 0
+    if n < 3:
+        raise ValueError("it takes three points to bend")
+    cdef Measures measures = measure_into(points, n, &ends, curvature)
+    weigh_edges(points, n, closed, curvature, measures, work[2], weights)
+    for i in range(edges):
+        weights[i] = max(
+            weights[i] / turn, sqrt(squared(node(points, i), node(points, i + 1))) / spacing
+        )
+        total, least, most = total + weights[i], min(least, weights[i]), max(most, weights[i])
+    if not total < INFINITY or most <= slack * min(1.0, slack * least):
+        return None, most
+    n = max(<Py_ssize_t> ceil(total) + 1 - closed, fewest)
+    placed = np.empty((n, 2))
+    resample(points, points.shape[0], closed, curvature, weights, placed, np.empty(n))
+    return placed, most
 
 
 def folds(const double[:, ::1] old, const double[:, ::1] new, bint closed):

@@ -61,6 +61,9 @@ class Display(Observer):
         if self._animated:  # elsewhere, each run has its line
             self._update("runs", self._done / self._runs, f"{self._done} of {self._runs}")
 
+    def count(self, what: str, done: int, total: int) -> None:
+        self._update(what, done / total, f"{done:,} of {total:,}")
+
     def _update(self, what: str, share: float | None, detail: str) -> None:
         if self._quiet or monotonic() < self._due:
             return

@@ -107,8 +107,7 @@ def execute(args: argparse.Namespace) -> int:
 def _plan(args: argparse.Namespace) -> list["Job"]:
     """Refuses all that can be refused before a file is read."""
     from wf.readers import Reading, input_files
-    from wf.readers.files import _FORMATS as READERS
-    from wf.readers.files import _by_suffix
+    from wf.readers.files import may_be_image
     from wf.smoothing.files import Job
     from wf.smoothing.surfaces import surface_of
 
@@ -116,7 +115,7 @@ def _plan(args: argparse.Namespace) -> list["Job"]:
         raise InputError(f"--jobs must be 0 or more, not {args.jobs}")
     surface = None if args.scale is None else surface_of(args.scale)
     for source in args.inputs:
-        if not (surface or _by_suffix(READERS, source) in ("image", "array")):
+        if not (surface or may_be_image(source)):
             raise InputError(f"{source} is no image, so give --scale, in the file's units")
     if not (args.out or args.table or args.preview):
         raise InputError("name what to write, with -o, --table or --preview")
@@ -205,10 +204,7 @@ def _reports(
     """Several files are shared among the processes, and so are the borders of a single one."""
     from wf.smoothing.workers import attempt, workers
 
-    def progress(what: str, done: int, total: int) -> None:
-        display._update(what, done / total, f"{done:,} of {total:,}")
-
-    with workers(1 if processes is None else processes, progress) as mapper:
+    with workers(1 if processes is None else processes, display.count) as mapper:
         if len(jobs) > 1:
             yield from mapper(attempt, jobs, "files")
         else:

@@ -83,6 +83,10 @@ def input_files(path: Path) -> list[Path]:
     return [path]
 
 
+def may_be_image(path: Path) -> bool:
+    return _by_suffix(_FORMATS, path) in ("image", "array")
+
+
 def _selected(objects: list[Object], reading: Reading, path: Path) -> list[Object]:
     """The chosen objects, each under a name of its own: a second "cell" is "cell (2)"."""
     given = [each.name or _stem(path) for each in objects]

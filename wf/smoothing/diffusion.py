@@ -12,8 +12,8 @@ import numpy as np
 
 from wf._ext import polyline
 from wf._ext.polygon_step import PolygonStepper
-from wf._ext.remesh import edge_weights, resampled
-from wf.geometry.arrays import Floats, Points
+from wf._ext.remesh import resampled
+from wf.geometry.arrays import Points
 from wf.geometry.crossing import is_simple
 from wf.geometry.curve import Ends
 from wf.smoothing.borders import Border
@@ -25,8 +25,8 @@ from wf.solvers.step_control import StalledError, StepController, time_after
 FLOW = Flow(diffusion=1.0, preserve_area=True)
 TIME = math.log(2) / (2 * math.pi) ** 4
 
-# Lengths are in scales. With these three, cells, a horse and a coast with fjords end within 0.03
-# of a finely resolved run, where 0.05 is allowed.
+# Lengths are in scales. With these three, cells, a horse and a coast with fjords end about 0.03
+# from a finely resolved run at worst, where 0.05 is allowed.
 SPACING = 1 / 6  # between nodes, at most
 TURN = 0.4  # radians at a node, at most
 STEP_ERROR = 0.01
@@ -68,14 +68,15 @@ def _flowed(given: Points, closed: bool, area: float, length: float) -> Points |
     """On as many nodes as the curve needs at each moment. `Adaptive` keeps their number."""
     ends, end = None if closed else Ends(), end_time(length)
     wavelength, first_step = min(1 / 2, length / 8), 8.0  # in the time that has passed
-    smooth = filtered(given, closed, area, wavelength, lag=True)
-    if _weights(smooth, ends).max() > _NEEDLE:
+    nodes, heaviest = _remeshed(filtered(given, closed, area, wavelength, lag=True), ends)
+    if heaviest > _NEEDLE:
         for _ in range(3):
             wavelength, first_step = wavelength / 2, 0.2
             smooth = filtered(given, closed, area, wavelength, lag=True)
             if is_simple(smooth, closed):  # the filter may twist a tip
                 break
-    nodes, time = _remeshed(smooth, ends), TIME * wavelength**4
+        nodes = _remeshed(smooth, ends)[0]
+    time = TIME * wavelength**4
     stepper, trial = PolygonStepper(len(nodes), FLOW), nodes
     controller = StepController(first_step * time, _ERROR_ORDER)
 
@@ -91,7 +92,7 @@ def _flowed(given: Points, closed: bool, area: float, length: float) -> Points |
             time = time_after(time, controller.step(attempt, time, end), end)
             if time == end:
                 return trial
-            nodes = polyline.with_area(_remeshed(trial, ends, _UNEVEN), closed, area)
+            nodes = polyline.with_area(_remeshed(trial, ends, _UNEVEN)[0], closed, area)
             if len(nodes) > stepper.capacity:
                 stepper = PolygonStepper(2 * len(nodes), FLOW)
     return None
@@ -102,19 +103,9 @@ def end_time(length: float) -> float:
     return TIME * min(1.0, 4 * length) ** 4
 
 
-def _weights(points: Points, ends: Ends | None) -> Floats:
-    """Each edge's length, over that which it should have."""
-    return np.maximum(
-        polyline.lengths(points, not ends) / SPACING, edge_weights(points, ends) / TURN
-    )
-
-
-def _remeshed(points: Points, ends: Ends | None, slack: float = 1.0) -> Points:
-    weights = _weights(points, ends)
-    count = max(math.ceil(weights.sum()) + bool(ends), FEWEST_NODES[not ends])
-    if weights.max() <= slack and weights.max() <= slack * slack * weights.min():
-        return points
-    return resampled(points, weights, count, ends)
+def _remeshed(points: Points, ends: Ends | None, slack: float = 1.0) -> tuple[Points, float]:
+    nodes, heaviest = polyline.remeshed(points, ends, SPACING, TURN, slack, FEWEST_NODES[not ends])
+    return points if nodes is None else nodes, heaviest
 
 
 def filtered(

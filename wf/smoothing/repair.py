@@ -1,15 +1,18 @@
 """From the outlines that people have to valid regions."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from wf._ext.polyline import length_and_area
+from wf.errors import InputError
 from wf.geometry.arrays import Points
-from wf.geometry.crossing import crossings
+from wf.geometry.crossing import crossings, is_simple
 from wf.geometry.region import connected, enclosed
+from wf.geometry.repair import without_whiskers
 
 _NECK = 0.02  # of the scale: half the width at which two pieces are joined
 
@@ -37,10 +40,13 @@ def repaired(curves: Sequence[Points], scale: float, one_ring: bool = False) -> 
         return Repaired([], 0)
     meeting = crossings(curves)
     tangled = {a for a, b in meeting if a == b}
-    if len(curves) == 1 and not tangled:
-        (points,) = curves
-        turned = length_and_area(points, True)[1] < 0
-        return Repaired([[Ring(_reversed(points) if turned else points)]], 0)
+    if len(curves) == 1:
+        with suppress(InputError):  # nothing but whiskers
+            # They are all that is wrong with most traced outlines, and need no overlay.
+            points = without_whiskers(curves[0]) if tangled else curves[0]
+            if not tangled or is_simple(points):
+                turned = length_and_area(points, True)[1] < 0
+                return Repaired([[Ring(_reversed(points) if turned else points)]], len(tangled))
     shapes = np.array([shapely.polygons(curve) for curve in curves])
     pairs = [(a, b) for a, b in meeting if a not in tangled and b not in tangled]
     crossed = {i for pair in pairs if shapely.overlaps(*shapes[list(pair)]) for i in pair}

@@ -39,10 +39,10 @@ def workers(count: int, progress: Callable[[str, int, int], None]) -> Iterator[M
         progress(what, 0, len(items))
         try:
             if count != 1 and len(items) >= least:
-                from wf.driver.batch.local import _signals_blocked
+                from wf.driver.batch.local import signals_blocked
 
                 pool = pool or _pool(count)
-                with _signals_blocked():  # the processes start here
+                with signals_blocked():  # the processes start here
                     results = pool.map(function, items, chunksize=batch)
             else:
                 results = map(function, items)

@@ -127,14 +127,14 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         (self.pipe, far_end), (stop, self._stop) = context.Pipe(), context.Pipe(duplex=False)
         self._process = context.Process(target=_serve, args=(far_end, stop, self._paint))
-        with _signals_blocked():
+        with signals_blocked():
             self._process.start()
         far_end.close()
         stop.close()
 
 
 @contextmanager
-def _signals_blocked() -> Iterator[None]:
+def signals_blocked() -> Iterator[None]:
     """A child inherits the mask, and so is not hit by a Ctrl-C while it imports."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
