@@ -82,9 +82,9 @@ class Estimator:
             return UNKNOWN
         floor = _ROUND_OFF * self._size + np.spacing(max(map(_reach, written)))
         near = _distance(solver, written, first.solver, floor)
-        # Two runs' errors may happen to agree, so the estimate is never under twice the run's
-        # tolerance, within which 19 frames in 20 of random smooth curves lie.
-        estimate = max(near / 2, 2 * (self._usual or 0) / self._ratio)
+        # Two runs' errors may happen to agree, so the estimate is never under the run's tolerance,
+        # within which nine frames in ten of random smooth curves lie.
+        estimate = max(near / 2, (self._usual or 0) / self._ratio)
         low, high = _USUAL_DISTANCES
         if not (self._usual and low * self._usual <= near <= high * self._usual):
             if not second.reach(solver.time, interrupted):

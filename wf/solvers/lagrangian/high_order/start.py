@@ -30,6 +30,9 @@ from wf.solvers.flows.law import Flow
 # On random polygons, the flow magnifies that to about the error that so wide a cut leaves.
 _NARROWEST = 1e-10
 _MOST_PASSES = 16  # each may refine by 2.5
+_MOST_HALVINGS = 2  # of a first mesh's edges; ripples that need more draw nodes by themselves
+# The weights of twelve values in their interpolant's middle.
+_MIDPOINT = np.array([-63, 847, -5445, 22869, -76230, 320166])[np.r_[0:6, 5:-1:-1]] / 524288
 _MOST_CHORDS = 1_000_000
 _CORNER = 0.35  # radians: a cut stays clear of any other such turn
 
@@ -55,16 +58,33 @@ def starting_nodes(
     blunt, excess = _without_needles(points, flow, allowed, reach, _NARROWEST * size)
     rounded = RoundedPolygon(blunt, flow, allowed, reach, _NARROWEST * size)
     arcs = blurred(rounded.first_mesh(), rounded.length)
-    nodes, polygon = _fitted(rounded.at, arcs, rounded.length, resolution), measure_polygon(points)
-    if nodes is None or measure_polygon(nodes).turning != polygon.turning:
+    # Slight corners leave ripples too low for the mesh to follow, which must not alias either.
+    for halving in range(_MOST_HALVINGS + 1):
+        fitted = _fitted(rounded.at, arcs, rounded.length, resolution / 2**halving)
+        if fitted is None:
+            return None
+        nodes = rounded.at(arcs := fitted)
+        if halving == _MOST_HALVINGS or _mean_miss(rounded, nodes, arcs) < 0.1 * allowed:
+            break
+    if measure_polygon(nodes).turning != (polygon := measure_polygon(points)).turning:
         return None
     return Start(nodes, polygon, max(excess, rounded.excess))
 
 
+def _mean_miss(rounded: RoundedPolygon, nodes: Points, arcs: Floats) -> float:
+    """The mean distance of the nodes' interpolant from the curve, halfway between them."""
+    rows = np.column_stack([nodes, arcs])
+    lap = [0, 0, rounded.length]
+    padded = np.concatenate([rows[-5:] - lap, rows, rows[:6] + lap]).T
+    x, y, middles = (np.convolve(row, _MIDPOINT, "valid") for row in padded)
+    (miss_x, miss_y), (dx, dy) = rounded.at(middles).T - [x, y], np.diff(padded[:2, 5:-5])
+    return float(np.abs(miss_x * dy - miss_y * dx).sum() / rounded.length)
+
+
 def _fitted(
     curve: Callable[[Floats], Points], at: Floats, period: float, resolution: float
-) -> Points | None:
-    """Nodes on curve(parameter) that suit it, from a first smooth mesh; None if it has a cusp."""
+) -> Floats | None:
+    """Parameters that suit curve(parameter), from a first smooth mesh; None if it has a cusp."""
     for _ in range(_MOST_PASSES):
         if not (better := refitted(curve(at), at, period, resolution)):
             return None
@@ -72,8 +92,10 @@ def _fitted(
         # A mesh that is nearly right has seen the curve, and has blurred the next one over enough
         # of that one's nodes. The same count twice may be the fewest that a mesh can have.
         if coarsest < 1.3 and finest > 0.7 * (coarsest if count == len(at) else 1):
-            break
-    return curve(at) if coarsest < 1.5 else None
+            return at
+    # Ripples that one mesh sees and the next does not can keep the passes from settling. A tip that
+    # is still being refined has a density of 2.5 or more.
+    return at if coarsest < 2.4 else None
 
 
 def _on_fourier_series(samples: Points, allowed: float, resolution: float) -> Points | None:
@@ -91,7 +113,8 @@ def _on_fourier_series(samples: Points, allowed: float, resolution: float) -> Po
     kept = np.zeros(size, dtype=np.complex128)
     kept[: modes + 1], kept[-modes:] = spectrum[: modes + 1], spectrum[-modes:]
     base = SmoothCurve(np.fft.ifft(kept, norm="forward").view(np.float64).reshape(-1, 2))
-    return _fitted(lambda at: base.at(at)[0], np.arange(size, dtype=float), size, resolution)
+    at = _fitted(lambda at: base.at(at)[0], np.arange(size, dtype=float), size, resolution)
+    return None if at is None else base.at(at)[0]
 
 
 def _chords(trace: Trace, count: int, allowed: float) -> Points:
