@@ -1,25 +1,28 @@
-"""Time to a given accuracy: every scheme and Surface Evolver, on three curves."""
+"""Time to a given accuracy: every scheme, a SciPy script and Surface Evolver, on three curves."""
 
 import csv
+import math
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from subprocess import TimeoutExpired
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
-from scipy.signal import resample
 
+import wf
 from benchmarks import evolver
-from benchmarks.harness import OUT, MissingPeerError, Ratio
-from benchmarks.problems import reference, run_to
-from wf.case import Case, load_case
-from wf.errors import WfError
+from benchmarks.harness import OUT, MissingPeerError, Ratio, best_seconds, duration
+from benchmarks.high_order import scipy_script
+from wf.case import load_case
 from wf.geometry.arrays import Points
-from wf.geometry.distance import separation
+from wf.geometry.fourier import measure_fourier, upsampled
+from wf.geometry.interpolation import deviation
 from wf.geometry.sampling import sample
 
-_BUDGET = 4.0  # seconds: a scheme's ladder ends with the first run that takes longer
+_BUDGET = 1.0  # seconds: a ladder ends with the first run that takes longer
 _BLOB = Path(__file__).parents[1] / "cases" / "blob.csv"
 _PROBLEMS: dict[str, tuple[dict[str, Any], float]] = {
     "ellipse": ({"shape": "ellipse"}, 0.1),
@@ -30,20 +33,21 @@ _PROBLEMS: dict[str, tuple[dict[str, Any], float]] = {
 # Each scheme's settings at refinement r = 1, 2, 4, ..., for a run to the time `end`.
 _Ladder = Callable[[int, float], Mapping[str, object]]
 _LADDERS: dict[tuple[str, str], _Ladder] = {
+    ("lagrangian", "high-order"): lambda r, end: {"tolerance": 1e-3 / 10 ** math.log2(r)},
     ("lagrangian", "adaptive"): lambda r, end: {"nodes": 50 * r, "tolerance": 1e-3 / r**2},
-    ("lagrangian", "spectral"): lambda r, end: {"nodes": 64 * r, "tolerance": 1e-4 / r**3},
-    ("lagrangian", "semi-implicit"): lambda r, end: {"nodes": 48 * r, "step": end / 2e3 / r**3},
-    ("levelset", "band"): lambda r, end: {"cells": 25 * r, "tolerance": 1e-3 / r**2},
+    ("lagrangian", "spectral"): lambda r, end: {"nodes": 64 * r, "tolerance": 1e-4 / r**5},
+    ("lagrangian", "semi-implicit"): lambda r, end: {"nodes": 48 * r, "step": end / 500 / r**2},
+    ("levelset", "band"): lambda r, end: {"cells": 25 * r},
     ("levelset", "semi-implicit"): lambda r, end: {"cells": 25 * r, "step": end / 50 / r**2},
-    ("levelset", "explicit"): lambda r, end: {"cells": 25 * r},
+    ("levelset", "explicit"): lambda r, end: {"cells": round(16 * r**0.4)},
 }
-_REFINEMENTS = (1, 2, 4, 8, 16, 32)
+_REFINEMENTS = [2**level for level in range(9)]
+_SMALLEST = 1e-9  # an error at which a ladder ends
 
 
 class _Point(NamedTuple):
     problem: str
     scheme: str
-    refinement: int
     seconds: float
     error: float
 
@@ -55,70 +59,54 @@ def measure() -> Iterator[Ratio]:
         csv.writer(file).writerows([_Point._fields, *points])
     _draw(points, OUT / "accuracy.png")
     for problem in _PROBLEMS:
-        fastest: dict[str, float] = {}
-        for point in points:
-            if point.problem == problem and point.error <= 1e-2:
-                fastest.setdefault(point.scheme, point.seconds)
-        ours = fastest.pop("lagrangian adaptive")
-        for scheme, seconds in fastest.items():
-            detail = f"{seconds:.3g} s / {ours:.3g} s"
-            yield Ratio(f"{problem} to within 0.01: {scheme} / adaptive", seconds / ours, detail)
+        own = [p for p in points if (p.problem, p.scheme) == (problem, "lagrangian high-order")]
+        first, last = (next(p for p in own if p.error <= error) for error in (1e-4, 1e-7))
+        detail = f"{duration(last.seconds)} / {duration(first.seconds)}"
+        yield Ratio(
+            f"{problem} by high-order: to 1e-7 / to 1e-4", last.seconds / first.seconds, detail
+        )
 
 
-def _case(problem: str, method: str, settings: Mapping[str, object]) -> Case:
+def _run(problem: str, method: str, settings: Mapping[str, object], points: Any = None) -> Points:
     curve, end = _PROBLEMS[problem]
-    return load_case({"method": method, "curve": curve, "time": {"end": end}, method: settings})
-
-
-def _exact(problem: str) -> Points:
-    curve, end = _PROBLEMS[problem]
-    if "shape" in curve:
-        return reference(problem, end)
-    finest = _case(problem, "lagrangian", {"nodes": 12_800, "tolerance": 1e-7})
-    run_to(solver := finest.solver("lagrangian"), end)
-    return solver.curves()[0].points
+    case = {"method": method, "curve": curve, "time": {"end": end, "frames": 1}, method: settings}
+    with warnings.catch_warnings(action="ignore"):  # the error is measured
+        return wf.run(case | {"output": {"fields": False, "points": points}}).curves[-1][0]
 
 
 def _trace(problem: str) -> Iterator[_Point]:
-    end, exact = _PROBLEMS[problem][1], [_exact(problem)]
-    for (method, scheme), ladder in _LADDERS.items():
-        for r in _REFINEMENTS:
+    curve, end = _PROBLEMS[problem]
+    finest = _run(problem, "lagrangian", {"scheme": "high-order", "tolerance": 1e-11}, 2048)
+    exact = [upsampled(measure_fourier(finest), 8)]
+    outline = load_case({"curve": curve, "time": {"end": end}}).outlines[0]
+
+    def by_evolver(nodes: int) -> Points:
+        return evolver.evolve(sample(outline, nodes), end, fixed_step=False, timeout=5).points
+
+    ladders: dict[str, list[Callable[[], Points]]] = {
+        f"{method} {scheme}": [
+            partial(_run, problem, method, {"scheme": scheme, **ladder(r, end)})
+            for r in _REFINEMENTS
+        ]
+        for (method, scheme), ladder in _LADDERS.items()
+    }
+    ladders["Surface Evolver"] = [partial(by_evolver, 12 * r) for r in (2, 3, 4, 6, 8, 12, 16)]
+    if problem == "ellipse":  # the script cannot take a corner
+        ladders["SciPy script"] = [partial(scipy_script, end, 8 * r, 0.03**r) for r in range(2, 9)]
+    for scheme, runs in ladders.items():
+        for run in runs:
+            start = time.perf_counter()
             try:
-                outcome = _timed(
-                    _case(problem, method, {"scheme": scheme, **ladder(r, end)}), method
-                )
-            except WfError:
+                error = deviation(run(), exact, 1e-13)
+            except wf.WfError:
                 continue  # the scheme refuses this curve at this resolution
-            if outcome is None:
+            except (TimeoutExpired, MissingPeerError):
                 break
-            seconds, curves = outcome
-            if scheme == "spectral":
-                curves = [resample(points, 8192) for points in curves]
-            error = separation(curves, exact).hausdorff
-            yield _Point(problem, f"{method} {scheme}", r, seconds, error)
-    outline = _case(problem, "lagrangian", {}).outlines[0]
-    for r in (2, 3, 4, 6, 8, 12, 16):
-        try:
-            run = evolver.evolve(sample(outline, 12 * r), end, fixed_step=False, timeout=_BUDGET)
-        except TimeoutExpired:
-            return
-        except MissingPeerError:
-            return  # the benchmark `evolver` gives the reason
-        error = separation([run.points], exact).hausdorff
-        yield _Point(problem, "Surface Evolver", r, run.solver_seconds, error)
-
-
-def _timed(case: Case, method: str) -> tuple[float, list[Points]] | None:
-    """The best of a few runs, or None if one runs over the budget."""
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 0.5:
-        solver, start = case.solver(method), time.perf_counter()
-        while solver.time < case.time.end:
-            solver.advance(case.time.end)
-            if time.perf_counter() - start > _BUDGET:
-                return None
-        times.append(time.perf_counter() - start)
-    return min(times), [curve.points for curve in solver.curves()]
+            if (seconds := time.perf_counter() - start) < _BUDGET:
+                seconds = best_seconds(run, 0.1, at_least=1)
+            yield _Point(problem, scheme, seconds, error)
+            if seconds > _BUDGET or error < _SMALLEST:
+                break
 
 
 def _draw(points: list[_Point], path: Path) -> None:
@@ -131,8 +119,8 @@ def _draw(points: list[_Point], path: Path) -> None:
             marker = "s" if scheme.startswith("levelset") else "o"
             seconds, errors = [p.seconds for p in own], [p.error for p in own]
             axes.loglog(seconds, errors, marker=marker, ms=4, color=f"C{index}", label=scheme)
-        axes.set(title=f"{problem.capitalize()}, to t = {end}", xlabel="Solver time (s)")
+        axes.set(title=f"{problem.capitalize()}, to t = {end}", xlabel="Time of the whole call (s)")
         axes.grid(alpha=0.3)
-    panels[0].set_ylabel("Hausdorff error")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    panels[0].set_ylabel("Largest distance from the true curve")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     figure.savefig(path, dpi=100)

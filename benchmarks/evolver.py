@@ -29,7 +29,7 @@ _NODES = range(20, 201, 4)  # multiples of four keep the ellipse's symmetry
 _TOLERANCES = (1e-1, 1e-2, 1e-3, 1e-4)
 # Evolver's longest stable steps here, in (shortest edge)⁴: as that edge shrinks, or fixed at the
 # start. At 0.14 and 0.09 the result is wrong without a word.
-_STEPPINGS = ({"step": 0.13, "fixed_step": False}, {"step": 0.08, "fixed_step": True})
+STEPPINGS = ({"step": 0.13, "fixed_step": False}, {"step": 0.08, "fixed_step": True})
 
 
 class EvolverRun(NamedTuple):
@@ -48,7 +48,7 @@ def measure() -> Iterator[Ratio]:
         by_evolver,
         lambda run: abs(run.energy - _ENERGY),
         _ERROR,
-        *([{"nodes": n, **stepping} for n in _NODES] for stepping in _STEPPINGS),
+        *([{"nodes": n, **stepping} for n in _NODES] for stepping in STEPPINGS),
         confirm=2,
     )
     ours = cheapest(

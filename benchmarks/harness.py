@@ -86,6 +86,7 @@ def cheapest(
     *ladders: Iterable[Setting],
     confirm: int = 0,
     most_seconds: float = 30.0,
+    budget: float = 0.3,
 ) -> Choice:
     """The setting with which `run` is fastest, of those whose error is at most `allowed`.
 
@@ -94,6 +95,7 @@ def cheapest(
     climbed until a setting meets the error, or takes longer than `most_seconds` or than the best
     so far. The next `confirm` settings must meet the error too, which rules out errors that cancel
     by luck. A run that raises `WfError` does not meet it. If none does, this raises `LookupError`.
+    The setting that is found is timed again for about `budget` seconds.
     """
     best = Choice(None, math.inf, math.inf)
     for ladder in ladders:
@@ -116,7 +118,7 @@ def cheapest(
         if len(met) > confirm:
             setting, reached, seconds = met[0]
             if seconds < 2:  # a longer run averages the machine's noise itself
-                seconds = min(seconds, best_seconds(partial(run, setting), 0.3, at_least=1))
+                seconds = min(seconds, best_seconds(partial(run, setting), budget, at_least=1))
             best = min(best, Choice(setting, reached, seconds), key=lambda each: each.seconds)
     if best.seconds == math.inf:
         raise LookupError(f"no setting came within {allowed:g}")
