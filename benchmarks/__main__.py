@@ -10,6 +10,8 @@ from benchmarks.harness import OUT, MissingPeerError, Ratio
 TOPICS = (
     "lagrangian",
     "evolver",
+    "contact",
+    "elastica",
     "paper_levelset",
     "linear_solvers",
     "band",

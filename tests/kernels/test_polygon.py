@@ -8,6 +8,7 @@ from support.lagrangian import wavy
 from wf._ext.polygon import measure
 from wf._ext.polygon_step import PolygonStepper
 from wf._ext.remesh import edge_weights, resampled
+from wf.geometry.curve import Ends, measure_polygon
 from wf.solvers.flows.law import Flow
 
 
@@ -126,3 +127,32 @@ def test_resampling_is_fourth_order_and_evens_the_weights():
 
     assert error(200) < 2e-6
     assert 3.6 < np.log2(error(100) / error(200)) < 4.4
+
+
+@pytest.mark.parametrize("n", [5, 30, 129, 130, 131])
+@pytest.mark.parametrize("ends", [Ends(1.0, None, 0.7), Ends(None, -2.0, 0.7)])
+def test_an_open_polygon_descends_the_gradient_of_its_measures(n, ends):
+    points = uneven(n, 2 * n)[:n]
+    flow = Flow(bending=1, tension=3, spontaneous_curvature=0.7, pressure=2)
+
+    def objective(p):
+        edges = np.diff(p @ [1, 1j])
+        held = [
+            edge if a is None else np.exp(1j * a)
+            for a, edge in zip(ends[:2], edges[[0, -1]], strict=True)
+        ]
+        tangents, lengths = np.r_[held[0], edges, held[1]], np.r_[0, np.abs(edges), 0]
+        q = (lengths[1:] + lengths[:-1]) / 2
+        excess = np.angle(tangents[1:] / tangents[:-1]) / q - 0.7
+        excess[[0, -1]] *= [angle is not None for angle in ends[:2]]
+        return q @ excess**2 / 2 + 3 * q.sum() + 2 * plain.area(p)
+
+    assert flow.objective([measure_polygon(points, False, ends)]) == pytest.approx(
+        objective(points)
+    )
+    tau = 1e-6 * (np.pi / n) ** 4
+    moved, _ = PolygonStepper(n, flow).stepped(points, tau, False, ends)
+    speeds = np.sum((moved - points) * plain.bisectors(points), axis=1) / tau
+    expected = (-plain.normal_gradient(objective, points) / plain.duals(points))[1:-1]
+    assert np.abs(speeds[1:-1] - expected).max() < 1e-3 * np.abs(expected).max()
+    assert (moved[[0, -1]] == points[[0, -1]]).all()

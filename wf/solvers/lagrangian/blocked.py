@@ -7,7 +7,7 @@ further apart than they move.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from wf._ext.descent import Descent
 from wf.geometry.arrays import Floats
 from wf.solvers.flows.law import Flow
 from wf.solvers.lagrangian.contact_log import MOST_EVENTS, PARTED, TOUCHING, ContactLog, Pair
-from wf.solvers.lagrangian.multirate import Clock, Integrator, MultirateSolver, Phase
+from wf.solvers.lagrangian.multirate import Clock, Integrator, MultirateSolver, Phase, Snapshot
 from wf.solvers.lagrangian.polygons import Scene
 from wf.solvers.protocol import Advance, Event, State
 
@@ -129,18 +129,11 @@ class BlockedSolver(MultirateSolver):
                         self._touched.setdefault(pair, (clock.time, x, y))
         return True
 
-    def _snapshot(self, clock: Clock) -> Callable[[], None]:
-        restore = super()._snapshot(clock)
-        if not self._scene:
-            return restore
-
-        def undo() -> None:
-            restore()
-            for pair, (time, _, _) in list(self._touched.items()):
-                if time > clock.time and pair[0] in clock.members:
-                    del self._touched[pair]
-
-        return undo
+    def _rewind(self, clock: Clock, snapshot: Snapshot) -> None:
+        super()._rewind(clock, snapshot)
+        for pair, (time, _, _) in list(self._touched.items()):
+            if time > clock.time and pair[0] in clock.members:
+                del self._touched[pair]
 
     def _synchronise(self, clocks: list[Clock], until: float) -> tuple[float, int, Clock | None]:
         if not (self._scene and self._scene.blocking and clocks and len(self._polygons) > 1):
@@ -165,8 +158,8 @@ class BlockedSolver(MultirateSolver):
             if taken and all(taken):
                 steps = max(steps, *taken)
                 continue
-            for restore in undo.values():
-                restore()
+            for clock, snapshot in undo.items():
+                self._rewind(clock, snapshot)
             clocks = [clock for clock in self._clocks if clock in undo and self._moving(clock)]
             reached, steps, stalled = super()._synchronise(clocks, until)
         if not stalled:
@@ -200,7 +193,7 @@ class BlockedSolver(MultirateSolver):
             ]
         return [(curves[a], curves[b]) for a, b in pairs]
 
-    def _join(self, pairs: list[Pair], undo: dict[Clock, Callable[[], None]]) -> list[Clock]:
+    def _join(self, pairs: list[Pair], undo: dict[Clock, Snapshot]) -> list[Clock]:
         """Put back the clocks of these curves, and join them. Returns the new clocks."""
         if not pairs:
             return []
@@ -214,7 +207,7 @@ class BlockedSolver(MultirateSolver):
                 continue
             moved = [part for part in parts if part in undo]
             for part in moved:
-                undo.pop(part)()
+                self._rewind(part, undo.pop(part))
             proposed = min(part.controller.proposed for part in moved or parts)
             clock = self._regrouped(parts, sorted(i for p in parts for i in p.members), proposed)
             clock.time = self.time

@@ -34,6 +34,10 @@ _STEPS_BETWEEN = 16
 # It never lags at a frame.
 _LAG = 1e-4
 
+# A clock's counters, and its curves' phases and states. The garbage collector does not track plain
+# tuples, and thousands of curves would keep it busy.
+Snapshot = tuple[tuple[float, ...], tuple[int, ...], tuple[Floats, ...]]
+
 
 class Integrator(Protocol):
     """One curve of a scheme."""
@@ -198,7 +202,7 @@ class MultirateSolver:
         span = fit_step(self._fixed_step or self._steps_between * mean_step, until - self.time)
         goal, stalled = time_after(self.time, span, until), None
         steps = [0] * len(clocks)
-        undo: dict[int, Callable[[], None]] = {}
+        undo: dict[int, Snapshot] = {}
         places = {index: place for place, index in enumerate(self._present())}
         budget = 4 * _STEPS_BETWEEN * len(clocks)  # for when steps shrink instead of growing
         queue = sorted((clock.time, number) for number, clock in enumerate(clocks))
@@ -222,23 +226,22 @@ class MultirateSolver:
             goal = max(clock.time, self.time)
             for other in undo:
                 if clocks[other].time > goal:
-                    undo[other]()
+                    self._rewind(clocks[other], undo[other])
                     steps[other] -= 1
             queue = sorted((clock.time, number) for number, clock in enumerate(clocks))
         return goal, max(*steps, int(goal > self.time)), stalled
 
-    def _snapshot(self, clock: Clock) -> Callable[[], None]:
-        """A function that puts the clock and its curves back as they are now."""
-        counters = clock.state()
-        saved = [(i, self._phases[i], self._integrators[i].state()) for i in clock.members]
+    def _snapshot(self, clock: Clock) -> Snapshot:
+        members = clock.members
+        phases = tuple([int(self._phases[index]) for index in members])
+        return tuple(clock.state()), phases, tuple([self._integrators[i].state() for i in members])
 
-        def undo() -> None:
-            clock.restore(counters)
-            for index, phase, values in saved:
-                self._phases[index] = phase
-                self._integrators[index].restore(values)
-
-        return undo
+    def _rewind(self, clock: Clock, snapshot: Snapshot) -> None:
+        counters, phases, states = snapshot
+        clock.restore(counters)
+        for index, phase, values in zip(clock.members, phases, states, strict=True):
+            self._phases[index] = Phase(phase)
+            self._integrators[index].restore(values)
 
     def _movers(self, clock: Clock) -> list[tuple[Integrator, list[int]]]:
         """The integrators that a step of this clock takes, and the curves that each moves."""
