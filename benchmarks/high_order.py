@@ -125,11 +125,11 @@ def _cost_of_accuracy(shape: str, end: float, accuracy: float, tuned: Choice) ->
 
 def _ten_times_the_detail() -> Iterator[Ratio]:
     def run(teeth: int) -> object:
-        """A gear whose teeth keep their size, until a time at which they are half gone."""
+        """A gear whose teeth keep their shape, until a time at which they are half gone."""
         angles = np.pi * np.arange(2 * teeth) / teeth
         radii = teeth / np.pi + np.arange(2 * teeth) % 2
         points = radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
-        return wf.evolve(points, 0.02, frames=1, accuracy=1e-4 / teeth)
+        return wf.evolve(points, 0.02, frames=1, accuracy=1e-6)
 
     few, many = partial(run, 30), partial(run, 300)
     times = best_seconds(many), best_seconds(few)

@@ -63,6 +63,8 @@ def test_points_can_be_even_or_within_a_distance():
     assert max(off_ellipse(even), off_ellipse(close)) < 1e-13
     sag = shapely.distance(shapely.points(even), shapely.linearrings(close)).max()
     assert 5e-6 < sag < 1e-5
+    assert np.abs(curve.within(1e-5, on_cubics=True)[0] - close).max() < 1e-3
+    assert off_ellipse(curve.within(1e-5, on_cubics=True)[0]) < 1e-6
 
 
 @given(seed=seeds, n=st.integers(6, 120))

@@ -226,8 +226,12 @@ cdef class SmoothCurve:
         interpolate(self.knots, self.g.n, &rows, 1, &arcs[0], count, &indices[0])
         return self.at(indices[:count])
 
-    def within(self, double distance):
-        """The nodes, and points between them whose polygon is this near the curve."""
+    def within(self, double distance, bint on_cubics=False):
+        """The nodes, and points between them whose polygon is this near the curve.
+
+        On the cubics of `wf._ext.extremes` they are found far sooner, and are off the curve
+        by a hundredth of an edge times the cube of its turn.
+        """
         cdef Geometry* g = &self.g
         cdef Py_ssize_t i, j, count = 0, parts
         wrap(g.edge, g.n, 1, 0)
@@ -238,6 +242,8 @@ cdef class SmoothCurve:
                 * sqrt(1.2 / 8 * max(fabs(g.k[i]), fabs(g.k[i + 1])) / distance)
             ) or 1
             count += <Py_ssize_t> self.knots[i]
+        if on_cubics:
+            return self.on_cubics(count)
         cdef double[::1] indices = np.empty(count)
         count = 0
         for i in range(g.n):
@@ -246,3 +252,26 @@ cdef class SmoothCurve:
                 indices[count + j] = i + <double> j / parts
             count += parts
         return self.at(indices)
+
+    cdef tuple on_cubics(self, Py_ssize_t count):
+        """Edge i is divided into knots[i] parts."""
+        result = np.empty((count, 2)), np.empty(count)
+        cdef double[:, ::1] points = result[0]
+        cdef double[::1] curvature = result[1]
+        cdef Geometry* g = &self.g
+        cdef double dx, dy, u, bulge
+        cdef Py_ssize_t i, j
+        count = 0
+        for i in range(g.n):
+            dx, dy = g.x[i + 1] - g.x[i], g.y[i + 1] - g.y[i]
+            points[count, 0], points[count, 1], curvature[count] = g.x[i], g.y[i], g.k[i]
+            count += 1
+            for j in range(1, <Py_ssize_t> self.knots[i]):
+                u = j / self.knots[i]
+                bulge = u * (1 - u) * ((2 - u) * g.k[i] + (1 + u) * g.k[i + 1]) / 6
+                bulge *= sqrt(dx * dx + dy * dy)
+                points[count, 0] = g.x[i] + u * dx + bulge * dy
+                points[count, 1] = g.y[i] + u * dy - bulge * dx
+                curvature[count] = g.k[i] + u * (g.k[i + 1] - g.k[i])
+                count += 1
+        return result

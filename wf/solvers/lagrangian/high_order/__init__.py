@@ -108,9 +108,13 @@ class HighOrder(MultirateSolver):
         curve = self._curves[index]
         energy, length, area, turning = curve.measures
         if len(self._curves) > 1 or 2 * energy * length > _PLAINLY_SIMPLE:
-            return self._sampled(index, None)
-        points = curve.points + self._origins[index]
-        return Curve(points, curve.curvature, energy, length, area, turning)
+            distance = max(_POLYGON_ERROR, 3 * self._tolerance) * curve.size
+            points, curvature = SmoothCurve(curve.points).within(distance, on_cubics=True)
+        else:
+            points, curvature = curve.points, curve.curvature
+        # As complex numbers, which NumPy adds several times as fast as rows of two.
+        points.view(np.complex128)[:] += complex(*self._origins[index])
+        return Curve(points, curvature, energy, length, area, turning)
 
     def _starting_warning(self, index: int) -> str | None:
         error, size = self._start_errors[index], self._curves[index].size
