@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wf.geometry.arrays import Floats, Points
+from wf._ext.extremes import bounds
+from wf.geometry.arrays import Points
 from wf.geometry.crossing import Pair, crossing_point, crossings
 from wf.geometry.curve import Curve
 from wf.solvers.protocol import State
@@ -21,7 +22,7 @@ class CrossingWatch:
         self.suspects: dict[float, set[Pair]] = {}  # by the time at which they seemed to cross
         self._latest: list[Points] = []
         self._closed: list[bool] = []
-        self._boxes = np.empty((0, 4))
+        self._boxes = np.empty((4, 0))
 
     def at_start(self, curves: Sequence[Curve]) -> str | None:
         if self.watching:
@@ -32,7 +33,7 @@ class CrossingWatch:
         """Where the curves stand before they step apart in time."""
         self._latest = [curve.points for curve in curves]
         self._closed = [curve.closed for curve in curves]
-        self._boxes = np.array([_box(points) for points in self._latest])
+        self._boxes = np.array([_box(points) for points in self._latest]).T.copy()
 
     def stepped(self, index: int, time: float, curve: Curve) -> None:
         """Note the time if this curve newly crosses itself, or the latest that is known of another.
@@ -40,8 +41,9 @@ class CrossingWatch:
         A crossing could otherwise come and go between two synchronisations.
         """
         self._latest[index] = curve.points
-        box = self._boxes[index] = _box(curve.points)
-        near = np.flatnonzero((self._boxes + box[[2, 3, 0, 1]] >= 0).all(axis=1)).tolist()
+        right, top, left, bottom = self._boxes[:, index] = _box(curve.points)
+        overlaps = self._boxes + np.array([[left], [bottom], [right], [top]])
+        near = np.flatnonzero(overlaps.min(axis=0) >= 0).tolist()
         found = crossings([self._latest[i] for i in near], [self._closed[i] for i in near])
         if new := {(near[a], near[b]) for a, b in found} - self._known:
             self.suspects.setdefault(time, set()).update(new)
@@ -83,10 +85,10 @@ def _crossings(curves: Sequence[Curve]) -> set[Pair]:
     return crossings([curve.points for curve in curves], [curve.closed for curve in curves])
 
 
-def _box(points: Points) -> Floats:
+def _box(points: Points) -> tuple[float, float, float, float]:
     """Right, top, −left and −bottom: two boxes meet if opposite entries have no negative sum."""
-    x, y = points.T
-    return np.array([x.max(), y.max(), -x.min(), -y.min()])
+    (left, right), (bottom, top) = bounds(points)
+    return right, top, -left, -bottom
 
 
 def _describe(curves: Sequence[Curve], pair: Pair) -> str:
