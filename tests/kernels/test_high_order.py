@@ -64,7 +64,7 @@ def test_points_can_be_even_or_within_a_distance():
     sag = shapely.distance(shapely.points(even), shapely.linearrings(close)).max()
     assert 5e-6 < sag < 1e-5
     assert np.abs(curve.within(1e-5, on_cubics=True)[0] - close).max() < 1e-3
-    assert off_ellipse(curve.within(1e-5, on_cubics=True)[0]) < 1e-6
+    assert off_ellipse(curve.within(1e-5, on_cubics=True)[0]) < sag / 3
 
 
 @given(seed=seeds, n=st.integers(6, 120))

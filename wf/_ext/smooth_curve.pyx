@@ -230,7 +230,7 @@ cdef class SmoothCurve:
         """The nodes, and points between them whose polygon is this near the curve.
 
         On the cubics of `wf._ext.extremes` they are found far sooner, and are off the curve
-        by a hundredth of an edge times the cube of its turn.
+        by about a hundredth of an edge times the cube of its turn.
         """
         cdef Geometry* g = &self.g
         cdef Py_ssize_t i, j, count = 0, parts
