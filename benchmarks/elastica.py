@@ -104,7 +104,7 @@ def _rod(elastica: Any, setting: tuple[int, float, float]) -> float:
     across = np.tile([[0.0], [0.0], [1.0]], count)
     nodes = np.c_[np.zeros(3), edge * tangents.cumsum(axis=1)]
 
-    class Simulator(elastica.BaseSystemCollection, elastica.Constraints, elastica.Damping):  # type: ignore[misc]
+    class Simulator(elastica.BaseSystemCollection, elastica.Constraints, elastica.Damping):
         pass
 
     rod = elastica.CosseratRod.straight_rod(

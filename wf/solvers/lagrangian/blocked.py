@@ -3,7 +3,7 @@
 Curves step alone, or in groups that share a clock and one descent. Within a group, and against the
 walls, the step itself keeps them apart. Between groups that is checked at each synchronisation:
 those that have met are joined, and take the interval again. A group is divided once its parts are
-further apart than they move.
+further apart than they would soon move.
 """
 
 from collections import Counter
@@ -245,7 +245,8 @@ class BlockedSolver(MultirateSolver):
                 continue
             polygons = {index: self._polygons[index].points for index in members}
             self._scene.lay(self._curves_only, polygons, range(1, len(members) + 1))
-            margins = 2 * travel[[place[i] for i in members]] + PARTED * self._sizes(members)
+            ahead = 2 * _STEPS_WHEN_NEAR * travel[[place[i] for i in members]]
+            margins = ahead + PARTED * self._sizes(members)
             near = [(members[a], members[b]) for a, b in self._curves_only.within(margins)]
             components = _components(clock.members, near)
             if len(components) == 1:
