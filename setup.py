@@ -3,6 +3,7 @@
 WF_BOUNDSCHECK=1 builds kernels that check every array index; WF_OPENMP=0 builds serial ones.
 """
 
+import multiprocessing
 import os
 import tempfile
 from pathlib import Path
@@ -93,6 +94,8 @@ if __name__ == "__main__":
             [Extension(SHARED, []), *map(kernel, sorted(KERNELS.glob("*.pyx")))],
             shared_utility_qualified_name=SHARED,
             compiler_directives=DIRECTIVES,
+            # A worker that is not forked would have to import this script, which pip only executes.
+            nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
             # Generated C depends on the directives, so the two builds keep theirs apart.
             build_dir="build/checked" if CHECKED else "build/cython",
         ),

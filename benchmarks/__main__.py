@@ -9,6 +9,7 @@ from benchmarks.harness import OUT, MissingPeerError, Ratio
 
 TOPICS = (
     "lagrangian",
+    "high_order",
     "evolver",
     "contact",
     "elastica",

@@ -174,7 +174,20 @@ class Result:
         return self._first.events
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Draw the run: its animation as .gif, or its figure as .png, .svg or .pdf."""
+        """Draw the run. In a notebook, a result shows its figure by itself.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A .gif for the animation, or a .png, .svg or .pdf for the figure.
+
+        Raises
+        ------
+        InputError
+            If the suffix is none of these.
+        OutputError
+            If the file cannot be written.
+        """
         _pictures().save(self, path)
 
     def _repr_png_(self) -> bytes | None:

@@ -6,7 +6,6 @@ import pytest
 from PIL import Image
 
 import wf
-from wf.render import saving
 
 
 @pytest.fixture(scope="module")
@@ -15,15 +14,15 @@ def result():
 
 
 def test_the_suffix_chooses_the_picture(result, tmp_path):
-    saving.save(result, tmp_path / "new" / "flow.GIF")
+    result.save(tmp_path / "new" / "flow.GIF")
     with Image.open(tmp_path / "new" / "flow.GIF") as animation:
         assert animation.n_frames == 4
-    saving.save(result, str(tmp_path / "figure.pdf"))
+    result.save(str(tmp_path / "figure.pdf"))
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
     with pytest.raises(wf.InputError, match=r"\.gif"):
-        saving.save(result, tmp_path / "flow.mp4")
+        result.save(tmp_path / "flow.mp4")
 
 
 def test_a_notebook_gets_the_figure(result):
-    image = Image.open(io.BytesIO(saving.as_png(result)))
+    image = Image.open(io.BytesIO(result._repr_png_()))
     assert (image.format, image.width) == ("PNG", 900)

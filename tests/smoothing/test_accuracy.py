@@ -99,9 +99,10 @@ def test_the_steps_of_pixels_are_no_corners(tmp_path):
     assert len({*map(tuple, points)} & {*map(tuple, half.curves[0])}) == 2
 
 
-def test_what_is_too_small_becomes_a_disc_of_its_area():
+@pytest.mark.parametrize("scale", [8, 1e300])
+def test_what_is_too_small_becomes_a_disc_of_its_area(scale):
     speck = shapely.Polygon(LETTER / 100)
-    disc = wf.smooth(speck, 8)
+    disc = wf.smooth(speck, scale)
     radii = np.hypot(*(shapely.get_coordinates(disc) - speck.centroid.coords).T)
     assert disc.area == pytest.approx(speck.area, rel=1e-12)
     np.testing.assert_allclose(radii, np.sqrt(speck.area / np.pi), rtol=5e-3)

@@ -219,7 +219,7 @@ def _warn(job: "Job", report: "Report", display: "Display") -> None:
     if rest := [name for name, _ in report.failures[_MOST_NAMED:]]:
         display.say(f"{job.source}: so are {', '.join(rest)}", "error")
     if report.smoothed < len(report.rows):
-        display.say("try a smaller --scale, or --min-area to leave out specks and pinholes")
+        display.say("try another --scale, or --min-area to leave out specks and pinholes")
 
 
 def _summary(job: "Job", report: "Report") -> list[str]:

@@ -35,6 +35,7 @@ from wf.solvers.lagrangian.adaptive import Adaptive
 _GAP = 0.01
 # The filter's wavelength, and a factor on the nodes, for each start that is tried.
 _STARTS = ((1 / 2, 1), (1 / 4, 2), (1 / 12, 2))
+_MOST_NODES = 300_000  # in a group: at a microsecond a node, its steps then take minutes
 
 
 def blocked(
@@ -56,6 +57,8 @@ def blocked(
     lengths = [polyline.length_and_area(*each)[0] for each in zip(given, closed, strict=True)]
     gap, end = _GAP * min(1, max(lengths) / 4), end_time(max(lengths))
     for starts, elapsed in islice(_starts(given, closed, areas, lengths), 2 * careful, None):
+        if sum(map(len, starts)) > _MOST_NODES:
+            continue
         outlines = [Outline(p, closed=ring) for p, ring in zip(starts, closed, strict=True)]
         if (curves := _run(outlines, fixed, end - elapsed, contact, gap)) is None:
             continue

@@ -103,10 +103,8 @@ def _warnings(objects: list[Object], outcome: Outcome) -> list[str]:
             f"objects that overlap are smoothed through each other ({listed(pairs, '; ', 3)})"
         )
     if outcome.discs:
-        found.append(
-            "the scale is longer than every outline, and too coarse to keep any shape; "
-            "for longitude and latitude, give it in m or km"
-        )
+        hint = "; for longitude and latitude, give it in m or km" * (not objects[0].axes.pixels)
+        found.append(f"the scale is longer than every outline, so each becomes a disc{hint}")
     return found
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from wf.smoothing.repair import Polygons, repaired
 from wf.smoothing.surfaces import Plane
 
 _AREA_TOLERANCE = 1e-6
+_AT_REST = 100  # lengths of the longest curve: a larger scale changes nothing, and may overflow
 _NO_AREA = "it encloses no area"
 
 
@@ -72,6 +74,8 @@ def smooth_shapes(
     if not (given := [curve for shape in shapes for curve in (*shape.rings, *shape.lines)]):
         return Outcome([_as_it_came(shape) for shape in shapes])
     surface.require(given)
+    longest = max(surface.length_and_area(curve, True)[0] for curve in given)
+    surface = replace(surface, scale=min(surface.scale, _AT_REST * longest))
     regions, faults = _repair(shapes, surface)
     pinned = partial(fixed_points, surface=surface, degrees=corners, pixels=pixels)
     while True:

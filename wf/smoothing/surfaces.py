@@ -136,7 +136,7 @@ def _projection(name: str, longitude: int = 0, latitude: int = 0) -> Any:
         from pyproj import Proj
     except ImportError:
         raise InputError(
-            'a scale in m or km needs pyproj: pip install "willmore-flow[geo]"'
+            'a scale in m or km needs pyproj: in the clone, pip install ".[geo]"'
         ) from None
     return Proj(proj=name, lon_0=longitude, lat_0=latitude, ellps="WGS84")
 

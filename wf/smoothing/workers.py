@@ -43,7 +43,12 @@ def workers(count: int, progress: Callable[[str, int, int], None]) -> Iterator[M
 
                 pool = pool or _pool(count)
                 with signals_blocked():  # the processes start here
-                    results = pool.map(function, items, chunksize=batch)
+                    futures = [
+                        pool.submit(_each, function, items[start : start + batch])
+                        for start in range(0, len(items), batch)
+                    ]
+                # `pool.map` cancels them at Ctrl-C, which a pool that is then ended trips over.
+                results: Iterator[Any] = (each for future in futures for each in future.result())
             else:
                 results = map(function, items)
             for done, result in enumerate(results, 1):
@@ -62,7 +67,11 @@ def workers(count: int, progress: Callable[[str, int, int], None]) -> Iterator[M
         raise
     finally:
         if pool:
-            pool.shutdown(cancel_futures=True)
+            pool.shutdown()
+
+
+def _each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    return list(map(function, items))
 
 
 def _pool(count: int) -> Any:
