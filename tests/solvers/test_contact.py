@@ -241,11 +241,19 @@ def test_curves_share_a_clock_only_while_they_touch():
     assert [event.kind for event in events] == ["contact", "release"]
 
 
+@pytest.mark.parametrize("tolerance", [1e-3, 3e-4, 1e-4])
+def test_a_touch_that_comes_and_goes_between_synchronisations_is_felt(tolerance):
+    # The square's side bulges past the end of the line for a moment, as its corner goes.
+    outlines = [shapes.square(2), polyline((1.006, 0.9), (2, 0.9), (2.5, 1.4), (3, 0.9))]
+    run(solver := adaptive(outlines, DIFFUSION, 100, tolerance, contact=True), 1e-4)
+    assert solver.touching
+
+
 def test_a_touch_is_reported_when_it_happens():
     solver = adaptive([disc(0.5, -1), disc(0.5, 1)], WILLMORE, contact=True)
     ((kind, time, message),) = run(solver, 1)[1]
     assert (kind, message) == ("contact", "curve 1 touches curve 0 at (0, 0)")
-    assert time == pytest.approx((1 - 0.5**4) / 2, rel=0.02)
+    assert 1 - 1e-4 < time / ((1 - 0.5**4) / 2) < 1.05  # the end of that step
 
 
 def test_a_crowd_makes_no_flood_of_events_and_resumes_bit_for_bit():

@@ -2,11 +2,10 @@
 
 Curves step alone, or in groups that share a clock and one descent. Within a group, and against the
 walls, the step itself keeps them apart. Between groups that is checked at each synchronisation:
-those that have met are joined, and take the interval again. A group is divided once its parts are
-further apart than they would soon move.
+those that may have met are joined, and take the interval again. A group is divided once its parts
+are further apart than they would soon move.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -19,8 +18,8 @@ from wf.solvers.lagrangian.multirate import Clock, Integrator, MultirateSolver, 
 from wf.solvers.lagrangian.polygons import Scene
 from wf.solvers.protocol import Advance, Event, State
 
-# Mean steps between synchronisations, while two groups are within their own size of each other. A
-# touch that comes and goes between two is missed.
+# Mean steps between synchronisations, while two groups are within their own size of each other. The
+# less they travel in between, the closer they can be and still step alone.
 _STEPS_WHEN_NEAR = 4
 _MOST_CATCHING_UP = 64  # steps; a group that needs more sets a shorter interval for all
 
@@ -49,12 +48,10 @@ class BlockedSolver(MultirateSolver):
                 scene.contacts(nodes, False),
             )
             self._log = ContactLog(scene)
-            ends = [
-                () if closed else tuple(map(tuple, (p[[0, -1]] + origin).round(9).tolist()))
+            self._end_points = [
+                frozenset(() if closed else map(tuple, (p[[0, -1]] + origin).round(9).tolist()))
                 for p, closed, origin in zip(points, scene.closed, scene.origins, strict=True)
             ]
-            shared = Counter(end for own in ends for end in set(own))
-            self._has_junction = [any(shared[end] > 1 for end in own) for own in ends]
 
     @property
     def touching(self) -> bool:
@@ -176,21 +173,17 @@ class BlockedSolver(MultirateSolver):
         self._scene.lay(self._curves_only, polygons, [group[index] for index in curves])
 
     def _conflicts(self, curves: list[int], travel: Floats) -> list[Pair]:
-        """The curves of different groups that are too close, or may have passed each other."""
+        """The curves of different groups that may have met in this interval."""
         if len(self._clocks) == 1:
             return []
         self._lay_groups(curves)
-        pairs = list(self._curves_only.closer_than(0.0))
-        if 2 * len(pairs) >= len(self._clocks):  # a crowd: the rest would follow, a few at a time
-            return [(curves[a], curves[b]) for a, b in pairs + self._curves_only.within(travel)]
-        # To pass over a curve and leave no crossing takes a move of about its size.
-        radii = np.where([self._has_junction[i] for i in curves], np.inf, self._sizes(curves) / 2)
-        if 2 * travel.max() > radii.min():
-            pairs += [
-                (a, b)
-                for a, b in self._curves_only.within(travel)
-                if travel[a] + travel[b] > min(radii[a], radii[b])
-            ]
+        # Curves that are further apart than they have travelled cannot have. That tells nothing of
+        # two that share one end, so those are judged as they stand.
+        pairs = list(self._curves_only.closer_than(0.0)) + [
+            (a, b)
+            for a, b in self._curves_only.within(travel)
+            if len(self._end_points[curves[a]] & self._end_points[curves[b]]) != 1
+        ]
         return [(curves[a], curves[b]) for a, b in pairs]
 
     def _join(self, pairs: list[Pair], undo: dict[Clock, Snapshot]) -> list[Clock]:
