@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from wf.errors import NumericalError, WfError
@@ -64,6 +64,9 @@ def workers(count: int, progress: Callable[[str, int, int], None]) -> Iterator[M
 
         for process in multiprocessing.active_children() if pool else ():
             process.terminate()
+        # The pool would wait for ever for the rest of a result that was cut off half way.
+        with suppress(AttributeError):
+            pool._result_queue._writer.close()
         raise
     finally:
         if pool:
