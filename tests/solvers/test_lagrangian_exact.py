@@ -140,7 +140,7 @@ def test_shortening_takes_area_at_a_constant_rate(scheme):
 @every_flow
 def test_a_circle_with_both_constraints_stays_put(scheme):
     solver = build(scheme, shapes.circle(3), flow_of(preserve=("length", "area")))
-    before = solver.curves()[0].points
+    before = final_curve(solver, 0).points
     assert np.array_equal(final_curve(solver, 1e9).points, before)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
+from wf.driver.estimate import sampled
 from wf.geometry import shapes
 from wf.geometry.outline import Outline
 from wf.solvers.flows.law import Flow
@@ -55,4 +56,4 @@ def follow(solver, until):
 def final_curve(solver, until):
     while solver.time < until:
         solver.advance(until)
-    return solver.curves()[0]
+    return sampled(solver)[0]

@@ -91,7 +91,7 @@ class Estimator:
                 return None
             far = 0.0
             if not second.failed:
-                far = _distance(first.solver, first.solver.curves(), second.solver, floor)
+                far = _distance(first.solver, sampled(first.solver), second.solver, floor)
             ratio = max(far / max(near, floor), _LEAST_RATIO)
             predicted = far / self._ratio / (self._ratio - 1)
             estimate = max(estimate, 2 * near / (ratio - 1), min(2 * predicted, 10 * near))
@@ -122,6 +122,11 @@ def refined(solver: Solver) -> list[Curve]:
     return getattr(solver, "refined", solver.curves)()
 
 
+def sampled(solver: Solver) -> list[Curve]:
+    """The curves, by points that are as accurate as the scheme."""
+    return solver.sampled(None) if hasattr(solver, "sampled") else solver.curves()
+
+
 def _reach(curve: Curve) -> float:
     return max(abs(side) for sides in bounds(curve.points) for side in sides)
 
@@ -134,7 +139,7 @@ def _distance(solver: Solver, written: Sequence[Curve], other: Solver, negligibl
     if len(theirs) != len(written):
         return deviation(np.concatenate([curve.points for curve in written]), theirs, negligible)
     ours = refined(solver)
-    return max(_one_way(written, theirs, negligible), _one_way(other.curves(), ours, negligible))
+    return max(_one_way(written, theirs, negligible), _one_way(sampled(other), ours, negligible))
 
 
 def _one_way(these: Sequence[Curve], those: Sequence[Curve], negligible: float) -> float:

@@ -43,7 +43,11 @@ class Solver(Protocol):
         """
 
     def curves(self) -> list[Curve]:
-        """The present curves, measured from the very points that are returned."""
+        """The present curves, by enough points to show whether they cross.
+
+        A scheme of high order also has `sampled(points)`, which gives the curves to be written, and
+        `refined()`, which gives so many points that cubics between them lose nothing.
+        """
 
     def state(self) -> State:
         """Copies of all that the future depends on, `time` and `steps` included."""
