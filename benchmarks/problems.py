@@ -13,7 +13,7 @@ from wf.case import load_case
 from wf.geometry.arrays import Points
 from wf.geometry.distance import separation
 from wf.result import Evolution
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.protocol import Solver
 
 WILLMORE = Flow(bending=1.0)

@@ -4,7 +4,7 @@ from scipy.integrate import solve_ivp
 from support.lagrangian import wavy
 
 from wf._ext.angle_step import AngleStepper
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.spectral.start import starting_state
 
 FLOWS = [

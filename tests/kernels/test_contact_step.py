@@ -13,7 +13,7 @@ from wf._ext.contact_step import ContactStepper
 from wf._ext.contacts import Contacts
 from wf._ext.descent import Descent
 from wf._ext.polygon_step import PolygonStepper
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 
 LAYER = 5e-7
 

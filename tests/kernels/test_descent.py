@@ -7,7 +7,7 @@ from support.lagrangian import star_polygon
 from wf._ext.descent import Descent
 from wf._ext.polygon_step import PolygonStepper
 from wf.geometry.sampling import sample
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 
 
 @pytest.mark.parametrize(

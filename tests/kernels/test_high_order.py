@@ -16,7 +16,7 @@ from wf._ext.smooth_curve import SmoothCurve
 from wf._ext.smooth_descent import SmoothDescent
 from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.interpolation import deviation, equally_spaced
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 
 seeds = st.integers(0, 2**32)
 

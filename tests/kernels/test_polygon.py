@@ -9,7 +9,7 @@ from wf._ext.polygon import measure
 from wf._ext.polygon_step import PolygonStepper
 from wf._ext.remesh import edge_weights, resampled
 from wf.geometry.curve import Ends, measure_polygon
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 
 
 def uneven(seed, n):

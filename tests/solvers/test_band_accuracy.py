@@ -23,7 +23,7 @@ from support.references import TIMES, reference_curve, reference_values
 
 from wf.geometry import shapes
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.adaptive import Adaptive
 
 STARTS = {

@@ -26,7 +26,7 @@ from wf.case import load_case
 from wf.errors import InputError, NumericalError
 from wf.geometry import shapes
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.levelset.band import solver as solver_module
 from wf.solvers.levelset.band.stepping import Stepper
 

@@ -20,7 +20,7 @@ from support.references import real_outline
 from wf.geometry import region, shapes
 from wf.geometry.outline import Outline
 from wf.readers import read_curves
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.adaptive import Adaptive
 
 MERGE_TIME = (0.5**4 - 0.4**4) / 2

@@ -20,7 +20,7 @@ from wf.geometry import shapes
 from wf.geometry.distance import separation
 from wf.geometry.outline import Outline
 from wf.readers import read_curves
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.adaptive import Adaptive
 from wf.solvers.lagrangian.high_order import HighOrder
 from wf.solvers.lagrangian.semi_implicit import SemiImplicit

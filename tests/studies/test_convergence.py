@@ -6,7 +6,7 @@ from support.results import ring
 from wf.case import load_case
 from wf.errors import InputError, NumericalError
 from wf.geometry import shapes
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.studies import convergence
 from wf.studies.convergence import study_case
 from wf.studies.exact import circle_radius, exact_solution

@@ -8,7 +8,7 @@ import numpy as np
 from wf.geometry import shapes
 from wf.geometry.distance import separation
 from wf.geometry.orientation import orient
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.levelset.band import Band
 
 WILLMORE = Flow(bending=1.0)

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from support.lagrangian import star_polygon, wavy
 from wf.geometry import shapes
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.adaptive import Adaptive
 
 INEXTENSIBLE = Flow(bending=1.0, preserve_length=True)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from wf.driver.estimate import sampled
 from wf.geometry import shapes
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 
 WILLMORE = Flow(bending=1.0)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wf.geometry.box import bounding_box
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.levelset.defaults import scheme_defaults
 from wf.solvers.schemes import SCHEMES
 

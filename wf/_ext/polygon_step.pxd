@@ -1,7 +1,7 @@
 from wf._ext.polygon cimport Ends, Measures
 
 
-# The coefficients of a flow: see wf.solvers.flows.law.Flow.
+# The coefficients of a flow: see wf.solvers.flows.Flow.
 cdef struct Law:
     double bending, diffusion, pull, spontaneous_curvature
     bint preserve_length, preserve_area

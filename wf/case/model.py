@@ -11,9 +11,7 @@ from wf.case.keys import key
 from wf.geometry.grid import Domain
 from wf.geometry.outline import Outline
 from wf.limits import MAX_CELLS, MAX_FRAMES, MAX_NODES
-from wf.solvers.flows import KINDS
-from wf.solvers.flows.law import Flow
-from wf.solvers.flows.options import FlowOptions
+from wf.solvers.flows import KINDS, Flow, FlowOptions
 from wf.solvers.protocol import Solver
 from wf.solvers.schemes import SCHEMES
 

@@ -19,7 +19,7 @@ from wf.geometry.curve import Ends
 from wf.smoothing.borders import Border
 from wf.smoothing.finishing import Smoothed, charted, finished, unchanged
 from wf.smoothing.surfaces import Plane
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.step_control import StalledError, StepController, time_after
 
 FLOW = Flow(diffusion=1.0, preserve_area=True)

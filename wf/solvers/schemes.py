@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from wf.geometry.box import bounding_box
 from wf.geometry.outline import Outline
-from wf.solvers.flows import KINDS
-from wf.solvers.flows.law import Flow
-from wf.solvers.flows.options import FlowOptions
+from wf.solvers.flows import KINDS, Flow, FlowOptions
 from wf.solvers.levelset.defaults import scheme_defaults
 from wf.solvers.protocol import Solver
 from wf.solvers.refinement import ADAPTIVE, BAND, HIGH_ORDER, SPECTRAL, Refinement, Settings

@@ -9,7 +9,7 @@ import numpy as np
 from wf.case import Case
 from wf.case.curves import Circle, Lemniscate
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.studies.projection import Distance, nearest_of, to_trace
 
 

@@ -15,7 +15,7 @@ from wf.geometry.arrays import Points
 from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline
 from wf.geometry.sampling import nodes_for_detail
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.blocked import BlockedSolver
 from wf.solvers.lagrangian.forces import polygon_forces
 from wf.solvers.lagrangian.multirate import centred

@@ -12,7 +12,7 @@ import numpy as np
 
 from wf._ext.descent import Descent
 from wf.geometry.arrays import Floats
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.contact_log import MOST_EVENTS, PARTED, TOUCHING, ContactLog, Pair
 from wf.solvers.lagrangian.multirate import Clock, Integrator, MultirateSolver, Phase, Snapshot
 from wf.solvers.lagrangian.polygons import Scene

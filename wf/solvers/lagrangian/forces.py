@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from wf.geometry.curve import Curve
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.protocol import Forces
 
 _STRAIGHT = 1e-5  # radians, in all: a line whose length is its chord to round-off turns less

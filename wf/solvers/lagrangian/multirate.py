@@ -18,7 +18,7 @@ from wf.geometry.box import bounding_box
 from wf.geometry.crossing import is_simple
 from wf.geometry.curve import Curve
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.protocol import Advance, Event, State
 from wf.solvers.step_control import StalledError, StepController, fit_step, time_after
 from wf.solvers.warnings import WarningLog

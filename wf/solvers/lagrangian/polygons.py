@@ -19,7 +19,7 @@ from wf.geometry.curve import Ends
 from wf.geometry.orientation import signed_area
 from wf.geometry.outline import Outline
 from wf.geometry.sampling import Sampling, sampling
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 
 # Of a curve's extent. Contacts aim at 5e-7 beyond the gap, so this admits a start that is at it.
 _STARTING_SLACK = -7.5e-7

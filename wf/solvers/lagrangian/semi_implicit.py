@@ -16,7 +16,7 @@ from wf.geometry.arrays import Floats, Points
 from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline
 from wf.geometry.sampling import sample
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.multirate import centred
 from wf.solvers.protocol import Advance, State
 from wf.solvers.warnings import WarningLog

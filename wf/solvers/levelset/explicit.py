@@ -14,7 +14,7 @@ from wf.errors import NumericalError
 from wf.geometry.arrays import Floats
 from wf.geometry.grid import Domain
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.levelset.paper.diagnostics import SchemeWarning
 from wf.solvers.levelset.paper.scheme import GridScheme, Steps
 from wf.solvers.protocol import State

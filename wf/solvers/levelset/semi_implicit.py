@@ -11,7 +11,7 @@ from wf._ext.rate import extrapolate
 from wf.errors import NumericalError
 from wf.geometry.grid import Domain
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.levelset.paper.diagnostics import SchemeWarning
 from wf.solvers.levelset.paper.linear import LinearSolver
 from wf.solvers.levelset.paper.scheme import GridScheme, Steps

@@ -15,7 +15,7 @@ from wf._ext.smooth_descent import SmoothDescent
 from wf.errors import InputError
 from wf.geometry.curve import Curve
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.forces import closed_forces
 from wf.solvers.lagrangian.high_order.start import starting_nodes
 from wf.solvers.lagrangian.multirate import MultirateSolver, centred

@@ -24,7 +24,7 @@ from wf.geometry.arrays import Floats, Points
 from wf.geometry.box import extent
 from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline, Trace
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 
 # Of the size. Edges at a tip are then about 1e-11 of it, and round-off disturbs them by 1e-5.
 # On random polygons, the flow magnifies that to about the error that so wide a cut leaves.
@@ -52,8 +52,8 @@ def starting_nodes(
     allowed, reach = tolerance * size, min(first_frame ** (1 / flow.order), size / 10)
     points = outline.points
     if outline.trace:
-        if (nodes := _on_fourier_series(points, allowed, resolution)) is not None:
-            return Start(nodes)
+        if (smooth := _on_fourier_series(points, allowed, resolution)) is not None:
+            return Start(smooth)
         points = _chords(outline.trace, len(points), allowed / 10)
     blunt, excess = _without_needles(points, flow, allowed, reach, _NARROWEST * size)
     rounded = RoundedPolygon(blunt, flow, allowed, reach, _NARROWEST * size)
@@ -66,7 +66,8 @@ def starting_nodes(
         nodes = rounded.at(arcs := fitted)
         if halving == _MOST_HALVINGS or _mean_miss(rounded, nodes, arcs) < 0.1 * allowed:
             break
-    if measure_polygon(nodes).turning != (polygon := measure_polygon(points)).turning:
+    polygon = measure_polygon(points)
+    if measure_polygon(nodes).turning != polygon.turning:
         return None
     return Start(nodes, polygon, max(excess, rounded.excess))
 

@@ -7,7 +7,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Floats
 from wf.geometry.curve import Curve
 from wf.geometry.fourier import Complexes, as_complex, as_points, measure_fourier
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.spectral.angle_form import ANGLE, CENTROID, LENGTH, AngleForm
 
 _NEWTON_LIMIT = 12  # it converges quadratically, in two or three iterations, or not at all

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from wf.geometry.curve import Curve
 from wf.geometry.fourier import measure_fourier, upsampled
 from wf.geometry.outline import Outline
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.forces import closed_forces
 from wf.solvers.lagrangian.multirate import MultirateSolver, centred
 from wf.solvers.lagrangian.spectral.integrator import SpectralIntegrator

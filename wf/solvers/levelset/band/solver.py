@@ -10,7 +10,7 @@ from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.grid import Domain, Field
 from wf.geometry.outline import Outline
 from wf.limits import MAX_CELLS
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.levelset.band import messages, start
 from wf.solvers.levelset.band.front import pack, unpack
 from wf.solvers.levelset.band.lattice import Window, lay_out

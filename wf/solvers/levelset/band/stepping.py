@@ -14,7 +14,7 @@ from wf._ext.polygon_step import PolygonStepper
 from wf.errors import NumericalError
 from wf.geometry.arrays import Points
 from wf.geometry.curve import Curve, measure_polygon
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.levelset.band.contact import TOUCHING, least_gap
 from wf.solvers.levelset.band.front import LARGEST_ANGLE, Front, Mesh, edges_of, tightest
 from wf.solvers.levelset.band.narrow_band import displacement

@@ -15,7 +15,7 @@ from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.grid import Domain, Field, Grid
 from wf.geometry.outline import Outline
 from wf.geometry.signed_distance import redistance, signed_distance
-from wf.solvers.flows.law import Flow
+from wf.solvers.flows import Flow
 from wf.solvers.levelset.paper import diagnostics, regions
 from wf.solvers.levelset.paper.diagnostics import SchemeWarning
 from wf.solvers.protocol import Advance, Event, State
