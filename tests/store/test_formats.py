@@ -1,7 +1,7 @@
-"""Cases and runs as format 1 has them. Every later version must open these.
+"""Cases and runs as each format has them. Every later version must open these.
 
-`run` was interrupted. `runs` has a finished folder for each scheme, and `extended` the last curves
-of each after release 0.1.0 ran it with `--resume --set time.end=0.004`.
+Format 1's `run` was interrupted. `runs` has finished folders, and `extended` the last curves of
+each after the version that wrote it ran it with `--resume --set time.end=0.004`.
 """
 
 import shutil
@@ -18,7 +18,11 @@ from wf.geometry.distance import separation
 from wf.store.tables import read_curves
 
 KEPT = Path(__file__).parents[1] / "data" / "format-1"
-RUNS = sorted(path.name for path in (KEPT / "runs").iterdir())
+every_run = pytest.mark.parametrize(
+    "run",
+    sorted(KEPT.parent.glob("format-*/runs/*")),
+    ids=lambda run: f"{run.parts[-3]}-{run.name}",
+)
 
 
 def test_the_run_opens():
@@ -46,25 +50,29 @@ def test_the_run_resumes_from_its_checkpoint(tmp_path, case):
     assert separation(resumed.curves[-1], wf.run(KEPT / case).curves[-1]).hausdorff < 0.02
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_each_schemes_folder_loads_and_renders(tmp_path, name):
-    result = wf.load(KEPT / "runs" / name)
-    assert (result.status, len(result.curves), result.times[-1]) == ("complete", 3, 0.002)
+@every_run
+def test_each_folder_loads_and_renders(tmp_path, run):
+    result = wf.load(run)
+    assert (result.status, result.times[-1]) == ("complete", 0.002)
+    assert len(result.curves) == result.case["time"]["frames"] + 1
     picture = tmp_path / "flow.gif"
-    assert wf_command("render", KEPT / "runs" / name, "-o", picture, "-q").status == 0
+    assert wf_command("render", run, "-o", picture, "-q").status == 0
     with Image.open(picture) as image:
         assert image.n_frames > 1
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_each_schemes_folder_extends_as_it_did(tmp_path, name):
-    folder = shutil.copytree(KEPT / "runs" / name, tmp_path / name)
+@every_run
+def test_each_folder_extends_as_it_did(tmp_path, run):
+    folder = shutil.copytree(run, tmp_path / run.name)
     done = wf_command(
         "run", folder / "case.toml", "-o", folder, "--resume", "--set", "time.end=0.004"
     )
     assert done.status == 0, done.err
     assert "goes on from t = 0.002" in done.err
-    result, expected = wf.load(folder), read_curves(KEPT / "extended" / f"{name}.csv").points
+    result, expected = (
+        wf.load(folder),
+        read_curves(run.parents[1] / "extended" / f"{run.name}.csv").points,
+    )
     size = np.ptp(np.concatenate(result.curves[0]), axis=0).max()
     assert (result.times[-1], len(result.curves[-1])) == (0.004, len(expected))
     assert separation(result.curves[-1], expected).hausdorff < 1e-4 * size
