@@ -36,7 +36,7 @@ examples:
 _EPILOG = """\
 `wf COMMAND --help` describes a command, and `man wf-case` a case file.
 
-exit status: 0 done, 1 a tolerance was missed or an object was not smoothed,
+exit status: 0 done, 1 an accuracy or a tolerance was not met, or an object not smoothed,
 2 bad usage or input, 3 numerical failure, 4 output could not be written,
 130 interrupted"""
 

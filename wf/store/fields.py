@@ -1,6 +1,6 @@
 """A level-set run's fields, all on the one grid of grid.npz.
 
-When the scheme's grid grows, its new fields wait in a hidden folder. `settle` then puts the
+When the scheme's grid grows, its new fields wait in a hidden folder. `regrid` then puts the
 earlier ones on the larger grid, as the signed distance to their saved curves, and moves all of
 them into place together.
 """
@@ -54,7 +54,7 @@ class FieldWriter:
             _write_values(self._staging, frame, field.values)
             self._waiting[frame] = field.grid
 
-    def settle(self) -> None:
+    def regrid(self) -> None:
         if not self._waiting or self._grid is None:
             return
         from wf.geometry.signed_distance import signed_distance
@@ -66,11 +66,11 @@ class FieldWriter:
                 curves = tables.read_curves(path).points
                 _write_values(self._staging, frame, signed_distance(curves, grid))
         _write_grid(self._staging, grid)
-        finish_settling(self._folder)
+        finish_regridding(self._folder)
         self._grid, self._waiting = grid, {}
 
 
-def finish_settling(folder: Path) -> None:
+def finish_regridding(folder: Path) -> None:
     """Move the waiting fields into place if their grid is written, and drop them if not."""
     staging = folder / layout.STAGED_FIELDS
     if not staging.is_dir():

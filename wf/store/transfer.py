@@ -9,7 +9,7 @@ import orjson
 from wf.store import layout
 from wf.store.atomic import is_partial, make_folder, write_whole, writing_to
 from wf.store.claiming import own_files
-from wf.store.fields import finish_settling
+from wf.store.fields import finish_regridding
 from wf.store.manifest import write_manifest
 
 Files = Mapping[str, bytes]
@@ -31,7 +31,7 @@ def install(folder: Path, files: Files) -> None:
     """Unpack into a claimed folder, in such an order that it can be resumed at every moment."""
     write_manifest(folder, orjson.loads(files[layout.MANIFEST]) | {"status": "interrupted"})
     for method in layout.METHODS:
-        finish_settling(folder / method)
+        finish_regridding(folder / method)
     with writing_to(folder):
         for picture in (layout.GIF, layout.FIGURE):
             (folder / picture).unlink(missing_ok=True)

@@ -14,7 +14,7 @@ from wf.store import layout, tables
 from wf.store.atomic import append_line, make_folder, write_whole, writing_to
 from wf.store.checkpoint import write_checkpoint
 from wf.store.claiming import own_files
-from wf.store.fields import FieldWriter, finish_settling
+from wf.store.fields import FieldWriter, finish_regridding
 from wf.store.manifest import Manifest, describe, write_manifest
 from wf.store.record import Record
 
@@ -69,7 +69,7 @@ class RunWriter:
         append_line(folder / layout.FRAMES, tables.lines(tables.frame_rows(frames[-1:], index)))
 
     def checkpoint(self, method: str, state: State) -> None:
-        self._fields[method].settle()
+        self._fields[method].regrid()
         self._write_history(method)
         write_checkpoint(self._folder / method / layout.CHECKPOINT, self._records[method], state)
         write_manifest(self._folder, self.manifest)
@@ -77,7 +77,7 @@ class RunWriter:
     def _begin_tables(self, method: str) -> None:
         folder, record = self._folder / method, self._records[method]
         make_folder(folder / layout.CURVES)
-        finish_settling(folder)
+        finish_regridding(folder)
         rows = tables.lines(tables.frame_rows(record.frames))
         write_whole(folder / layout.FRAMES, [tables.header(tables.FRAME_COLUMNS), rows])
         self._write_history(method)
