@@ -26,7 +26,7 @@ cdef class GraphStepper:
 
     cdef void linearise(self) noexcept nogil
 
-    cdef void factorise(self, const double* rates) noexcept nogil
+    cdef void factorise_with(self, const double* rates) noexcept nogil
 
     cdef void load_speeds(self, const double* delta, int lane) noexcept nogil
 

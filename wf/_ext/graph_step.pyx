@@ -246,7 +246,7 @@ cdef class GraphStepper:
             row(self.rows, BANDS + 2), row(self.rows, BANDS + 3), row(self.rows, BANDS + 4),
         )
 
-    cdef void factorise(self, const double* rates) noexcept nogil:
+    cdef void factorise_with(self, const double* rates) noexcept nogil:
         cdef double* bands[5]
         cdef int d
         for d in range(5):
@@ -341,7 +341,7 @@ cdef class GraphStepper:
         for lane in range(min(longest, LANES)):
             deltas[lane] = row(self.rows, DELTA + longest - lane - 1)
             memset(deltas[lane], 0, self.curve.n * sizeof(double))
-        self.factorise(rates)
+        self.factorise_with(rates)
         self.load_first_speeds(row(self.rows, DELTA + longest - 1))
         for done in range(longest):
             for lane in range(min(longest - done, LANES) if done else 0):
@@ -411,7 +411,7 @@ cdef class GraphStepper:
             if fabs(excess[0]) + fabs(excess[1]) / length <= PROJECTION_TOLERANCE * length:
                 return measures.energy < INFINITY
             self.linearise()
-            self.factorise([1 / tau, 1 / tau, 1 / tau, 1 / tau])
+            self.factorise_with([1 / tau, 1 / tau, 1 / tau, 1 / tau])
             self.load_first_speeds(delta)
             self.solve()
             self.move(0, 0, excess + (not self.law.preserve_length), delta)
