@@ -152,6 +152,7 @@ def measure(const double[:, ::1] points, ends=None):
     cdef Ends read = read_ends(ends)
     with nogil:
         measures = measure_into(points, points.shape[0], &read, curvature)
-    turning = 0.0 if isnan(measures.turning) else measures.turning
-    turning = turning if read.open else int(turning)
+    cdef object turning = 0.0 if isnan(measures.turning) else measures.turning
+    if not read.open:
+        turning = int(turning)
     return result, measures.energy, measures.length, measures.area, turning
