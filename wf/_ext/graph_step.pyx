@@ -402,7 +402,10 @@ cdef class GraphStepper:
         cdef double* delta = row(self.rows, DELTA)
         cdef double excess[2]
         cdef Py_ssize_t i
+        cdef double rates[4]
         cdef int _attempt
+        for i in range(4):
+            rates[i] = 1 / tau
         for _attempt in range(NEWTON_LIMIT):
             describe(&self.curve, points, n)
             measures[0] = measure_smooth(&self.curve)
@@ -411,7 +414,7 @@ cdef class GraphStepper:
             if fabs(excess[0]) + fabs(excess[1]) / length <= PROJECTION_TOLERANCE * length:
                 return measures.energy < INFINITY
             self.linearise()
-            self.factorise_with([1 / tau, 1 / tau, 1 / tau, 1 / tau])
+            self.factorise_with(rates)
             self.load_first_speeds(delta)
             self.solve()
             self.move(0, 0, excess + (not self.law.preserve_length), delta)
