@@ -101,7 +101,8 @@ def _grey_values(path: Path, page: Any) -> NDArray:
     try:
         values = page.asarray(maxworkers=1).reshape(page.imagelength, page.imagewidth)
     except (ValueError, NotImplementedError, ImportError) as error:
-        if "imagecodecs" not in str(error):
+        # The oldest tifffile allowed says only that a fax code is not supported.
+        if "imagecodecs" not in str(error) and "not supported" not in str(error):
             raise
     else:
         turn = page.tags.valueof(_ORIENTATION, 1)
