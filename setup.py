@@ -79,6 +79,7 @@ if __name__ == "__main__":
         package_data={
             "wf": ["py.typed"],
             "wf._ext": ["*.pyi"],
+            "wf.solvers.lagrangian.high_order": ["*.npz"],
             "wf.cases": ["*.toml", "*.csv", "*.png"],
             "wf.cases.paper": ["*.toml", "*.csv"],
         },

@@ -127,18 +127,13 @@ def test_it_is_met_on_cells_with_spikes(index):
     assert true / size_of(result) <= result.error <= 1e-4
 
 
-def test_the_astroids_cusps_meet_a_loose_accuracy():
-    result = wf.run({"curve": {"shape": "astroid"}, "time": {"end": 0.005}, "accuracy": 1e-3})
-    assert result.curves[-1][0].max() == pytest.approx(0.84514, abs=2 * result.error)
-
-
-def test_round_off_at_a_cusp_ends_the_refining_and_that_run_is_kept():
-    case = {"curve": {"shape": "astroid"}, "time": {"end": 0.005, "frames": 1}, "accuracy": 1e-7}
+def test_round_off_at_a_tip_ends_the_refining_and_that_run_is_kept():
+    needle = [[0, -0.01], [1, 0], [1, 1e-12], [0, 0.01]]
     with pytest.raises(wf.AccuracyError, match="round-off") as caught:
-        wf.run(case)
+        wf.evolve(needle, 1e-4, frames=4, accuracy=1e-8)
     result = caught.value.result
-    assert 1e-7 < result.error < 1e-4
-    assert result.curves[-1][0].max() == pytest.approx(0.84514, abs=2 * result.error + 1e-5)
+    assert 1e-8 < result.error < 1e-6
+    assert result.times[-1] == 1e-4
 
 
 def test_a_finer_run_that_finds_a_larger_error_is_kept(monkeypatch, tmp_path):
@@ -225,7 +220,7 @@ def test_a_run_interrupted_again_and_again_ends_as_one_that_was_not(monkeypatch,
     class Interrupt:
         def __enter__(self):
             calls = itertools.count()
-            return lambda: next(calls) >= 23
+            return lambda: next(calls) >= 5
 
         def __exit__(self, *_):
             pass

@@ -1,18 +1,17 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from support import high_order as plain
-from support.lagrangian import WILLMORE, star_polygon, wavy
+from support.lagrangian import WILLMORE, wavy
 
 from wf._ext import cyclic_lanes
 from wf._ext.acceptance import Rule
 from wf._ext.extremes import bounds
 from wf._ext.graded_mesh import blurred, refitted
 from wf._ext.graph_step import GraphStepper
-from wf._ext.rounding import RoundedPolygon
 from wf._ext.smooth_curve import SmoothCurve
 from wf._ext.smooth_descent import SmoothDescent
 from wf.geometry.curve import Curve, measure_polygon
@@ -64,8 +63,21 @@ def test_points_can_be_even_or_within_a_distance():
     assert max(off_ellipse(even), off_ellipse(close)) < 1e-13
     sag = shapely.distance(shapely.points(even), shapely.linearrings(close)).max()
     assert 5e-6 < sag < 1e-5
-    assert np.abs(curve.within(1e-5, on_cubics=True)[0] - close).max() < 1e-3
-    assert off_ellipse(curve.within(1e-5, on_cubics=True)[0]) < sag / 3
+    rough = curve.within_on_cubics(1e-5)[0]
+    assert len(close) - 2 <= len(rough) <= len(close)
+    assert off_ellipse(rough) < sag / 3
+
+
+def test_points_within_a_distance_have_the_tips_among_them():
+    close = SmoothCurve(ellipse(graded(90) + 0.013)).within(1e-3)[0]
+    np.testing.assert_allclose(bounds(close)[0], [-2, 2], atol=1e-8)
+    assert (np.diff(np.unwrap(np.arctan2(close[:, 1], close[:, 0]))) > 0).all()
+
+
+@pytest.mark.parametrize("distance", [1e-6, 1e-9])
+def test_cubics_come_as_near_as_is_asked(distance):
+    cubics = Curve(*SmoothCurve(ellipse(graded(90))).for_cubics(distance), 0, 0, 0, 1)
+    assert distance / 30 < deviation(ellipse(np.arange(9999) / 9999), [cubics], 1e-14) < distance
 
 
 @given(seed=seeds, n=st.integers(6, 120))
@@ -105,12 +117,12 @@ def test_a_step_agrees_with_radau_on_the_same_graph(flow, order):
     assert error < 10 * estimate + 1e-9
 
 
-@given(seed=seeds, resolution=st.floats(0.15, 0.5))
-def test_new_nodes_share_the_plain_density_equally(seed, resolution):
+@given(seed=seeds, resolution=st.floats(0.15, 0.5), tolerance=st.sampled_from([1, 1e-8]))
+def test_new_nodes_share_the_plain_density_equally(seed, resolution, tolerance):
     u = graded(120)
     points = wavy(seed).trace(u)
-    density = plain.node_density(plain.as_complex(points), resolution)
-    new, finest, coarsest = refitted(points, u, 1, resolution, 16)
+    density = plain.node_density(plain.as_complex(points), resolution, tolerance)
+    new, finest, coarsest = refitted(points, u, 1, resolution, 16, tolerance)
     assert (finest, coarsest) == pytest.approx((density.min(), density.max()), rel=0.05)
     assert len(new) == pytest.approx(density.sum(), rel=0.04, abs=1)
     shares = np.concatenate([[0], np.cumsum(density + np.roll(density, -1))]) / density.sum() / 2
@@ -123,32 +135,13 @@ def test_blurring_keeps_a_line_and_removes_jitter():
     np.testing.assert_allclose(blurred(line + 0.1 * (-1) ** np.arange(40), 10), line, atol=1e-9)
 
 
-@settings(max_examples=6)
-@given(seed=seeds, allowed=st.sampled_from([1e-2, 1e-4]))
-def test_rounding_agrees_with_quadrature_and_its_first_mesh_sees_each_corner(seed, allowed):
-    corners = star_polygon(seed).points
-    polygon = RoundedPolygon(corners, WILLMORE, allowed, 0.1, 1e-6)
-    arcs = polygon.first_mesh()
-    found = plain.as_complex(polygon.at(arcs))
-    np.testing.assert_allclose(found, plain.rounded(corners, polygon.radii, arcs), atol=1e-7)
-    sides = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
-    gaps = np.abs((arcs - (np.cumsum(sides) - sides)[:, None] + 1) % polygon.length - 1)
-    assert (gaps.min(axis=1) < 0.2 * polygon.radii).all()
-
-
-def test_every_radius_shrinks_with_the_error_allowed_even_in_a_spike():
-    comb = np.array([[0, 0], [9, 0], [9, 3], [5, 3], [5, 6], [4.9, 6], [4.9, 3], [0, 3]])
-    loose, tight = (RoundedPolygon(comb, WILLMORE, e, 1, 1e-9).radii for e in (1e-3, 1e-4))
-    assert (tight < 0.6 * loose).all()
-
-
 def test_descent_takes_the_plain_step_and_then_fits_the_mesh():
     points, stepper = ellipse(graded(200)), GraphStepper(WILLMORE, 5)
     descent = SmoothDescent(stepper, Rule(stepper.modes, 1e-6, 5), points, np.inf, 0.2, 16)
     moved, error = stepper.stepped(points, 1e-4)
     assert descent.attempt(1e-4) == pytest.approx(error / descent.size)
     descent.accept()
-    indices = refitted(moved, np.arange(200.0), 200, 0.2, 16)[0]
+    indices = refitted(moved, np.arange(200.0), 200, 0.2, 16, 1e-6)[0]
     np.testing.assert_allclose(descent.points, SmoothCurve(moved).at(indices)[0], atol=1e-10)
     assert descent.measures == pytest.approx(SmoothCurve(descent.points).measures(), rel=1e-13)
 

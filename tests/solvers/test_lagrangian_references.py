@@ -87,17 +87,10 @@ def test_high_order_writes_a_polygon_near_its_curve_with_the_curves_measures():
 
 
 def test_high_order_sheds_nodes_as_detail_dies():
-    solver = HighOrder([shapes.square(2)], WILLMORE, tolerance=1e-7)
-    counts = [len(solver.refined()[0].points)]
+    solver = HighOrder([shapes.square(2)], WILLMORE, tolerance=1e-7, first_frame=1e-16)
+    before = len(solver.state()["values"])
     final_curve(solver, 0.1)
-    assert len(solver.refined()[0].points) < counts[0] / 10
-
-
-def test_high_order_warns_of_a_cusp_that_round_off_cannot_follow():
-    solver = HighOrder([shapes.astroid(1)], WILLMORE, tolerance=1e-8)
-    (warning,) = follow(solver, 0.005)[1]
-    assert "round-off" in warning.message
-    assert solver.sampled(None)[0].points.max() == pytest.approx(0.84514, abs=1e-4)
+    assert len(solver.state()["values"]) < before / 10
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -1,6 +1,7 @@
 """The high-order scheme's kernels, the plain way: dense matrices, and NumPy's own functions."""
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from scipy.ndimage import gaussian_filter1d
 
 FIRST = [4 / 5, -1 / 5, 4 / 105, -1 / 280]
@@ -42,10 +43,14 @@ def graph_rate(z, flow):
     return frozen, rate
 
 
-def node_density(z, resolution):
+def node_density(z, resolution, tolerance):
     """Each edge over the edge wanted there, with the grading taken over all pairs of nodes."""
     _, edge, k, k_s, k_ss = geometry(z)
     rate = np.sqrt(k**2 + np.abs(k_s) + np.abs(k_ss) ** (2 / 3))
+    middle = np.average(z, weights=edge)
+    allowed = tolerance * 2 * np.sqrt(np.average(np.abs(z - middle) ** 2, weights=edge))
+    ripple = np.abs(np.diff(np.concatenate([k[-3:], k, k[:3]]), 6)) * edge**2 / (150 * allowed)
+    rate = np.maximum(rate, resolution * ripple ** (1 / 8) / edge)
     wanted = resolution / np.maximum(rate, 2 * np.pi / edge.sum())
     arc = np.cumsum(edge) - edge / 2
     apart = np.abs(arc - arc[:, None])
@@ -54,18 +59,38 @@ def node_density(z, resolution):
     return edge * gaussian_filter1d(per_length, 5, mode="wrap", truncate=6.4)
 
 
-def rounded(corners, radii, arcs):
-    """The polygon with each corner's ramp convolved, by quadrature, with its own kernel."""
+def spread(corners, scales, pieces, arcs):
+    """The polygon plus each corner's profile, over the laps before and after as well."""
     z = as_complex(corners)
     sides = np.roll(z, -1) - z
     knots = np.concatenate([[0], np.cumsum(np.abs(sides))])
-    jumps = sides / np.abs(sides) - np.roll(sides / np.abs(sides), 1)
-    x = np.linspace(-1, 1, 4001)
-    bell = (1 - x**2) ** 10
-    kernel = bell * (1 - x**2 * (bell @ x**2) / (bell @ x**4))
-    kernel /= kernel.sum()
+    after, before = sides / np.abs(sides), np.roll(sides / np.abs(sides), 1)
+    ways = before * np.exp(0.5j * np.angle(after / before))
     result = np.interp(arcs % knots[-1], knots, np.append(z, z[0]))
-    for knot, jump, radius in zip(knots, jumps, radii, strict=False):
-        away = (arcs - knot + knots[-1] / 2) % knots[-1] - knots[-1] / 2
-        result += jump * (np.abs(away[:, None] - radius * x) @ kernel - np.abs(away)) / 2
+    for j, lap in np.ndindex(len(z), 4):
+        sigma = (arcs - knots[j] - (lap - 1) * knots[-1]) / scales[j]
+        place = (np.sqrt(1 + np.abs(sigma)) - 1) * 12 / 5
+        for i in np.flatnonzero(place < 12):
+            along, across = polyval(2 * (place[i] % 1) - 1, pieces[j, int(place[i])])
+            move = np.sign(sigma[i]) * along * ways[j] + across * (after[j] - before[j]) / 2
+            result[i] += scales[j] * move
     return result
+
+
+def corner_errors(arcs, angles, stretches, scale, reach, j):
+    """The law of `corner_scales` under Willmore flow, for each window about corner j."""
+    n, total = len(angles), arcs[-1]
+    ahead = (arcs[:-1] - arcs[j]) % total
+    offsets = np.where(ahead <= total / 2, ahead, ahead - total)
+    errors = []
+    for distance in np.sort(np.abs(offsets))[1:n]:
+        inside = [i for i in np.argsort(offsets) if abs(offsets[i]) <= distance]
+        turns = angles[inside]
+        span = np.ptp(np.append(0, turns.cumsum()))
+        turns[np.abs(turns).argmax()] = 0
+        bend = np.ptp(np.append(0, turns.cumsum()))
+        power = np.clip(0.25 + 0.75 * (np.pi - span), 0.75, 2)
+        apart = max(distance / scale - np.sort(stretches[inside])[-2:].sum(), 0)
+        weight = 0.4 * np.tan(min(span, 2.5) / 2) ** 2 * bend
+        errors.append(weight * scale * (scale / reach) ** (power - 1) * np.exp(-0.6 * apart))
+    return np.array(errors)

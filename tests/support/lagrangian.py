@@ -3,7 +3,6 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from wf.driver.estimate import sampled
 from wf.geometry import shapes
 from wf.geometry.outline import Outline
 from wf.solvers.flows import Flow
@@ -37,6 +36,24 @@ def star_polygon(seed):
     )
 
 
+def sharp_polygon(seed):
+    """By turns: a star, a thin one, one with a tiny edge, and one with a spike or a finger."""
+    rng, points = np.random.default_rng(seed), star_polygon(seed).points[:12]
+    first, side = points[0], points[1] - points[0]
+    across = side[::-1] * [1, -1] / np.hypot(*side)
+    if seed % 4 == 1:
+        points = points * [1, 10 ** rng.uniform(-1.7, -0.5)]
+    elif seed % 4 == 2:
+        corner = first + 10 ** rng.uniform(-4, -2) * (side + rng.normal(0, 0.3, 2))
+        points = np.insert(points, 1, corner, axis=0)
+    elif seed % 4 == 3:
+        middle, half = first + side / 2, 10 ** rng.uniform(-2.5, -1) * side
+        tip = middle + rng.uniform(0.1, 0.6) * across
+        end = [tip] if rng.random() < 0.5 else [tip - half, tip + half]
+        points = np.insert(points, 1, [middle - half, *end, middle + half], axis=0)
+    return points
+
+
 smooth_curves = st.integers(0, 2**32).map(wavy)
 polygons = st.integers(0, 2**32).map(star_polygon)
 
@@ -56,4 +73,4 @@ def follow(solver, until):
 def final_curve(solver, until):
     while solver.time < until:
         solver.advance(until)
-    return sampled(solver)[0]
+    return solver.sampled(None)[0] if hasattr(solver, "sampled") else solver.curves()[0]

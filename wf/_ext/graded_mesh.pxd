@@ -7,9 +7,10 @@ cdef struct Fit:
     double wanted  # the number of nodes
 
 
-# Fill `density` with each edge over the edge wanted there, for `resolution` radians a node.
+# Fill `density` with each edge over the edge wanted there, for `resolution` radians a node and
+# an error of `allowed`.
 cdef Fit weigh_nodes(
-    const Geometry* g, double resolution, double* density, double* work
+    const Geometry* g, double resolution, double allowed, double* density, double* work
 ) noexcept nogil
 
 # Interpolate `count` rows at `size` nodes that share the density equally. It is overwritten.

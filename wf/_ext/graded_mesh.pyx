@@ -2,7 +2,10 @@
 
 The edge wanted is resolution/rate, with the rate of features √(k² + |k_s| + |k_ss|^(2/3)) taken
 from the geometry alone: differences of the position would see the mesh's own grading, and run
-away. It is graded and then blurred, so that the nodes are a smooth function of their index.
+away. A low ripple, such as runs ahead of a corner, has a low rate however short its waves are. So
+the edge must also keep edge²·Δ⁶k, which is a ripple's height times (its turn of phase a node)⁸,
+under a multiple of the error allowed. The edge is graded and then blurred, so that the nodes are a
+smooth function of their index.
 """
 
 import numpy as np
@@ -12,8 +15,8 @@ from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
 from wf._ext.smooth_curve cimport (
-    GEOMETRY_ROWS, PAD, STENCIL, cumulate, describe, geometry_in, interpolate, round_off, row,
-    scratch, wrap,
+    GEOMETRY_ROWS, PAD, STENCIL, cumulate, describe, geometry_in, interpolate, measure_smooth,
+    round_off, row, scratch, sixth_difference, wrap,
 )
 from wf._ext.vectors cimport Row, Source
 
@@ -24,6 +27,10 @@ cdef double GRADING = 0.15  # of an edge, by which the next may differ: differen
 cdef double BLUR = 5  # nodes. Cut off at PAD, the Gaussian leaves ripples of 1e-9.
 # Of an edge in one remeshing. The blur is over the old nodes, and must still span two of the new.
 cdef double MOST_CHANGE = 2.5
+
+# That multiple. A ripple with three nodes a wave then errs by under half of what is allowed, and
+# smooth curves, whose waves are long, get at most a few per cent more nodes.
+cdef double RIPPLE = 150
 
 cdef double TAPS[PAD + 1]
 TAPS[:] = [exp(-0.5 * (j / BLUR) ** 2) / (sqrt(2 * M_PI) * BLUR) for j in range(PAD + 1)]
@@ -42,16 +49,19 @@ cdef inline double rough_cube_root(double value) noexcept nogil:
 
 cdef cloned_void wanted_edges(
     Py_ssize_t n, Source edge, Source k, Source k_s, Source k_ss, double resolution,
-    double least_rate, double noise, Row wanted,
+    double allowed, double least_rate, double noise, Row wanted,
 ) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double h, root, turn
+    cdef double h, root, turn, ripple
     for i in range(n):
         h = edge[i]  # makes the terms of order 1, at any scale
-        # Round-off is no feature. The differences magnify it up to 42 times in k_ss, and 11 in k_s.
+        # Round-off is no feature. The differences magnify it up to 42 times in k_ss, 11 in k_s,
+        # and 420 in Δ⁶k.
         root = rough_cube_root(max(fabs(k_ss[i]) * h * h * h - 42 * noise / h, 0.0))
         turn = k[i] * k[i] * h * h + max(fabs(k_s[i]) * h * h - 11 * noise / h, 0.0)
         turn = sqrt(turn + root * root)
+        ripple = max(fabs(sixth_difference(k, i)) * h * h - 420 * noise, 0.0) / (RIPPLE * allowed)
+        turn = max(turn, resolution * sqrt(sqrt(sqrt(ripple))))
         wanted[i] = resolution * h / max(turn, least_rate * h)
 
 
@@ -66,7 +76,7 @@ cdef cloned_void blur(Py_ssize_t n, Source f, Row out) noexcept nogil:
 
 
 cdef Fit weigh_nodes(
-    const Geometry* g, double resolution, double* density, double* work
+    const Geometry* g, double resolution, double allowed, double* density, double* work
 ) noexcept nogil:
     cdef Py_ssize_t n = g.n, i, _count, shortest = 0
     cdef double length = 0, size = INFINITY
@@ -74,7 +84,8 @@ cdef Fit weigh_nodes(
     for i in range(n):
         length += g.edge[i]
     wanted_edges(
-        n, g.edge, g.k, g.k_s, g.k_ss, resolution, 2 * M_PI / length, round_off(g, length), work
+        n, g.edge, g.k, g.k_s, g.k_ss, resolution, allowed, 2 * M_PI / length,
+        round_off(g, length), work,
     )
     for i in range(n):
         if work[i] < size:
@@ -114,7 +125,7 @@ cdef void redistribute(
 
 def refitted(
     const double[:, ::1] points, const double[::1] parameters, double period, double resolution,
-    Py_ssize_t fewest,
+    Py_ssize_t fewest, double tolerance,
 ):
     """The parameters of better nodes, and the least and greatest density of the given ones.
 
@@ -127,7 +138,8 @@ def refitted(
     cdef Geometry g = geometry_in(rows, 0)
     cdef double* density = row(rows, GEOMETRY_ROWS)
     describe(&g, &points[0, 0], n)
-    cdef Fit fit = weigh_nodes(&g, resolution, density, row(rows, GEOMETRY_ROWS + 1))
+    cdef double allowed = tolerance * measure_smooth(&g).size
+    cdef Fit fit = weigh_nodes(&g, resolution, allowed, density, row(rows, GEOMETRY_ROWS + 1))
     # Where the nodes all but stop, the blur would spread their density over whole edges.
     if not fit.wanted < 20 * MOST_CHANGE * n:
         return None

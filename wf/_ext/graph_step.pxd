@@ -13,10 +13,12 @@ cdef enum:
 cdef class GraphStepper:
     cdef Law law
     cdef int order, constraints
+    cdef int solved  # the constraints that the solves under way take into account
     cdef Py_ssize_t capacity
     cdef Geometry curve  # which `linearise`, `step` and `project` work on
     cdef readonly SmoothModes modes
     cdef double mass  # the m of the mass matrix in the step under way
+    cdef double pinch  # the largest δ·k of the last step: at 1, its normals cross
     cdef double tension, pressure  # the multipliers of the length and the area
     cdef double[:, ::1] rows, factors
     cdef double[:, ::1] sides  # the right-hand sides of four sequences, and then their solutions
@@ -60,6 +62,8 @@ cdef class GraphStepper:
     cdef double step(
         self, Step* step, double share, double noise, const Measures* slow, double* moved
     ) except -1 nogil
+
+    cdef bint offset(self, double* points, double distance) noexcept nogil
 
     # Restore in place whichever of the length and area the flow preserves, as smoothly as a step
     # of `tau` would. The points become the curve.

@@ -23,7 +23,7 @@ from wf._ext.cyclic_lanes cimport Factors, factorise, substitute
 from wf._ext.law cimport read_law
 from wf._ext.smooth_curve cimport (
     GEOMETRY_ROWS, REACH, STENCIL, describe, first_difference, geometry_in, measure_smooth, row,
-    scratch, second_difference, symmetric_sum, wrap,
+    scratch, second_difference, sixth_difference, wrap,
 )
 from wf._ext.vectors cimport LANES, Row, Source
 
@@ -54,6 +54,7 @@ cdef double FOURTH_ORDER_MASS = 1. / 6, SECOND_ORDER_MASS = 0.1
 cdef double FILTER_RATE = 20
 cdef int NEWTON_LIMIT = 12  # it converges quadratically, in two or three iterations, or not at all
 cdef double PROJECTION_TOLERANCE = 1e-14  # relative: just above the round-off of the sums
+cdef double SLIGHT_OFFSET = 1e-3  # of the least radius: it roughens the curve less than a step does
 # Of the size. Nearer to a circle, the rotation's field has too few digits to be taken out of f.
 cdef double LEAST_ROTATION = 1e-5
 
@@ -130,10 +131,6 @@ cdef cloned_void assemble(
         b2[i] = (1 - 2 * mass) * reaction + left + right + fourth * (
             behind[i] * ahead[i - 1] + centre * centre + ahead[i] * behind[i + 1]
         )
-
-
-cdef inline double sixth_difference(const double* f, Py_ssize_t i) noexcept nogil:
-    return 15 * symmetric_sum(f, i, 1) - 6 * symmetric_sum(f, i, 2) + symmetric_sum(f, i, 3)
 
 
 cdef cloned_void even_out(
@@ -324,8 +321,8 @@ cdef class GraphStepper:
         graph_speeds(
             n, loaded, k, row(self.rows, INVERSE_SQUARE), row(self.rows, STRETCH), slant, speed
         )
-        for side in range(1 + self.constraints):
-            if side == self.constraints and self.law.preserve_area:
+        for side in range(1 + self.solved):
+            if 0 < side == self.solved and self.law.preserve_area:
                 speed = slant
             elif side:
                 for i in range(n):
@@ -335,7 +332,7 @@ cdef class GraphStepper:
 
     cdef void solve(self) noexcept nogil:
         cdef int side
-        for side in range(1 + self.constraints):
+        for side in range(1 + self.solved):
             substitute(self.curve.n, <Factors*> &self.factors[0, 0], &self.sides[side, 0])
 
     cdef void move(self, int lane, int weighed, const double* excess, double* delta) noexcept nogil:
@@ -345,7 +342,7 @@ cdef class GraphStepper:
         cdef double factors[2]
         cdef double determinant
         cdef const double* weight
-        cdef int a, b, count = self.constraints
+        cdef int a, b, count = self.solved
         for a in range(count):
             weight = row(self.rows, WEIGHTS + 2 * weighed + (a == 0 and self.law.preserve_length))
             factors[a] = excess[a] if excess else -dot(n, weight, &self.sides[0, lane])
@@ -371,7 +368,7 @@ cdef class GraphStepper:
         cdef double* x
         memset(delta, 0, self.curve.n * sizeof(double))
         self.load_speeds(delta, 0)
-        for side in range(1 + self.constraints):
+        for side in range(1 + self.solved):
             x = &self.sides[side, 0]
             for i in range(self.curve.n):
                 for lane in range(1, LANES):
@@ -410,7 +407,7 @@ cdef class GraphStepper:
             self.load_speeds(delta, 0)
             for i in range(g.n):
                 self.sides[0, LANES * i] -= drift[i]
-            for side in range(1 + self.constraints):
+            for side in range(1 + self.solved):
                 for i in range(g.n):
                     x[i] = g.edge[i] * self.sides[side, LANES * i]
                 self.modes.matrix.solve(x)
@@ -429,10 +426,13 @@ cdef class GraphStepper:
         cdef double* y = row(self.rows, SHIFT_Y)
         cdef double* weight = row(self.rows, SPEED)
         cdef double errors[3]
-        cdef double error, strain = 0, farthest = 0
+        cdef double error, strain = 0, pinch = 0, farthest = 0
         cdef int count, j
         errors[:] = [0, 0, 0]
+        self.solved = self.constraints
         if slow == NULL:
+            if self.law.diffusion:  # which keeps the area by itself, to within the step's error
+                self.solved = 0
             self.linearise()
             for j in range((self.order + LANES - 1) // LANES):
                 self.euler_sequences(step.tau, self.order - LANES * j)
@@ -464,14 +464,30 @@ cdef class GraphStepper:
                 return INFINITY
             farthest = max(farthest, fabs(delta[i]))
             strain = max(strain, fabs(delta[i] * g.k[i]))
+            pinch = max(pinch, delta[i] * g.k[i])
             x[i] = g.x[i] + delta[i] * row(self.rows, NORMAL_X)[i]
             y[i] = g.y[i] + delta[i] * row(self.rows, NORMAL_Y)[i]
         step.move = farthest
         step.strain = strain
+        self.pinch = pinch
         wrap(x, n, REACH, 0)
         wrap(y, n, REACH, 0)
         even_out(n, x, y, min(FILTER_RATE * strain, 1.0), moved)
         return error
+
+    cdef bint offset(self, double* points, double distance) noexcept nogil:
+        """Move the curve's points inward by a distance, unless that would change its bends."""
+        cdef Geometry* g = &self.curve
+        cdef double sharpest = 0
+        cdef Py_ssize_t i
+        for i in range(g.n):
+            sharpest = max(sharpest, fabs(g.k[i]))
+        if not fabs(distance) * sharpest < SLIGHT_OFFSET:
+            return False
+        for i in range(g.n):
+            points[2 * i] -= distance * g.y1[i] / g.edge[i]
+            points[2 * i + 1] += distance * g.x1[i] / g.edge[i]
+        return True
 
     cdef bint project(
         self, double* points, Py_ssize_t n, double tau, double length, double area,
@@ -484,6 +500,7 @@ cdef class GraphStepper:
         cdef int _attempt
         for i in range(4):
             rates[i] = 1 / tau
+        self.solved = self.constraints
         for _attempt in range(NEWTON_LIMIT):
             describe(&self.curve, points, n)
             measures[0] = measure_smooth(&self.curve)
@@ -491,6 +508,8 @@ cdef class GraphStepper:
             excess[1] = measures.area - area if self.law.preserve_area else 0
             if fabs(excess[0]) + fabs(excess[1]) / length <= PROJECTION_TOLERANCE * length:
                 return measures.energy < INFINITY
+            if not self.law.preserve_length and self.offset(points, excess[1] / measures.length):
+                continue
             self.linearise()
             self.factorise_with(rates)
             self.load_first_speeds(delta)

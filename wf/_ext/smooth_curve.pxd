@@ -52,6 +52,10 @@ cdef inline double second_difference(const double* f, Py_ssize_t i) noexcept nog
     )
 
 
+cdef inline double sixth_difference(const double* f, Py_ssize_t i) noexcept nogil:
+    return 15 * symmetric_sum(f, i, 1) - 6 * symmetric_sum(f, i, 2) + symmetric_sum(f, i, 3)
+
+
 # The round-off in a node's position, on a curve of this length.
 cdef inline double round_off(const Geometry* g, double length) noexcept nogil:
     return 0.5 * DBL_EPSILON * (length + fabs(g.x[0]) + fabs(g.y[0]))

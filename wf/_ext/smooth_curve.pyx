@@ -8,6 +8,8 @@ Integrals are sums over the nodes: the trapezoid rule, which for a periodic func
 as its terms. Between the nodes the curve is the polynomial through the twelve nearest.
 """
 
+from math import comb, factorial
+
 import numpy as np
 
 from libc.math cimport M_PI, ceil, fabs, isfinite, lround, sqrt
@@ -19,7 +21,18 @@ cdef extern from "dispatch.h":
 
 cdef enum:
     BLOCK = 64  # intervals whose divided differences are held at once
-    MOST_ROWS = 3
+    MOST_ROWS = 2
+
+# Of a chord. A tip nearer than this to its end stands out from it by under 4e-6 of the chord's sag.
+cdef double NEAR = 1e-3
+cdef double LEAST_PEAK = 1e-4  # of k, its second difference: a circle's round-off gives far less
+
+# For each of twelve equally spaced nodes, one over the product of its offsets from the others.
+cdef double LAGRANGE_FACTORS[STENCIL]
+LAGRANGE_FACTORS[:] = [
+    (-1) ** (STENCIL - 1 - j) * comb(STENCIL - 1, j) / factorial(STENCIL - 1)
+    for j in range(STENCIL)
+]
 
 
 cdef object scratch(Py_ssize_t rows, Py_ssize_t n):
@@ -174,21 +187,70 @@ cdef void interpolate(
         start += span
 
 
+cdef inline void lagrange_weights(double u, double* weights) noexcept nogil:
+    """Of the nodes −5 to 6, at u between 0 and 1."""
+    cdef double product = 1
+    cdef int j
+    for j in range(STENCIL):
+        weights[j] = LAGRANGE_FACTORS[j] * product
+        product *= u + (STENCIL // 2 - 1 - j)
+    product = 1
+    for j in range(STENCIL - 1, -1, -1):
+        weights[j] *= product
+        product *= u + (STENCIL // 2 - 1 - j)
+
+
+cdef inline double weighted(const double* f, Py_ssize_t i, const double* weights) noexcept nogil:
+    """From differences, so that a tip far from the origin keeps its digits."""
+    cdef double behind = 0, ahead = 0
+    cdef int j
+    for j in range(STENCIL // 2):
+        behind += weights[j] * (f[i + j + 1 - STENCIL // 2] - f[i])
+        ahead += weights[STENCIL // 2 + j] * (f[i + j + 1] - f[i])
+    return f[i] + (behind + ahead)
+
+
+cdef double tip_on(const Geometry* g, Py_ssize_t i) noexcept nogil:
+    """The part of edge i at which |k| peaks; or 0 if it has no peak that stands out there."""
+    cdef double sharpest = max(fabs(g.k[i]), fabs(g.k[i + 1]))
+    cdef double first = g.k_s[i], last = g.k_s[i + 1]
+    if not (first * g.k[i] > 0 and last * g.k[i] < 0):
+        return 0
+    if fabs(first - last) * g.edge[i] < LEAST_PEAK * sharpest:
+        return 0
+    # k_s is nearly linear, so two corrections along its chord find its zero to about 1e-5.
+    cdef double weights[STENCIL]
+    cdef double u = first / (first - last)
+    cdef int _correction
+    for _correction in range(2):
+        lagrange_weights(u, weights)
+        u = min(max(u + weighted(g.k_s, i, weights) / (first - last), 0.0), 1.0)
+    return u
+
+
+cdef inline double fourth_derivative(const Geometry* g, Py_ssize_t i) noexcept nogil:
+    """A bound on that of the curve's height over its tangent."""
+    return fabs(g.k_ss[i]) + 3 * fabs(g.k[i]) * g.k[i] * g.k[i]
+
+
 cdef class SmoothCurve:
     """The curve through these nodes, for callers outside the kernels."""
 
     cdef double[:, ::1] rows
     cdef Geometry g
-    cdef double* knots
+    cdef double* parts  # into which each edge is to be divided
 
     def __init__(self, const double[:, ::1] points):
         cdef Py_ssize_t n = points.shape[0]
         if n < STENCIL or points.shape[1] != 2:
             raise ValueError("a smooth curve is an (n, 2) array with n >= 12")
         self.rows = scratch(GEOMETRY_ROWS + 1, n)
-        self.g, self.knots = geometry_in(self.rows, 0), row(self.rows, GEOMETRY_ROWS)
+        self.g, self.parts = geometry_in(self.rows, 0), row(self.rows, GEOMETRY_ROWS)
         with nogil:
             describe(&self.g, &points[0, 0], n)
+            wrap(self.g.edge, n, 1, 0)
+            wrap(self.g.k_s, n, STENCIL // 2, 0)
+            wrap(self.g.k_ss, n, 1, 0)
 
     def derivatives(self):
         """Rows of the edge, k, k_s and k_ss."""
@@ -200,74 +262,63 @@ cdef class SmoothCurve:
         return measures.energy, measures.length, measures.area, measures.turning
 
     def at(self, const double[::1] indices):
-        """Points and curvatures at ascending indices, from 0 to n."""
-        cdef Py_ssize_t i
-        for i in range(-STENCIL // 2, self.g.n + STENCIL // 2):
-            self.knots[i] = i
-        result = np.empty((indices.shape[0], MOST_ROWS))
-        cdef double[:, ::1] out = result
-        cdef double* rows[MOST_ROWS]
-        rows[:] = [self.g.x, self.g.y, self.g.k]
-        if indices.shape[0]:
-            with nogil:
-                interpolate(
-                    self.knots, self.g.n, rows, MOST_ROWS, &indices[0], indices.shape[0], &out[0, 0]
-                )
-        return result[:, :2].copy(), result[:, 2].copy()
+        """Points and curvatures at these indices, from 0 to n."""
+        cdef Py_ssize_t count = indices.shape[0], i, node
+        result = np.empty((count, 2)), np.empty(count)
+        cdef double[:, ::1] points = result[0]
+        cdef double[::1] curvature = result[1]
+        cdef double weights[STENCIL]
+        cdef double index
+        with nogil:
+            for i in range(count):
+                index = min(max(0.0, indices[i]), <double> self.g.n)
+                node = min(<Py_ssize_t> index, self.g.n - 1)
+                if index == node:
+                    points[i, 0], points[i, 1] = self.g.x[node], self.g.y[node]
+                    curvature[i] = self.g.k[node]
+                    continue
+                lagrange_weights(index - node, weights)
+                points[i, 0] = weighted(self.g.x, node, weights)
+                points[i, 1] = weighted(self.g.y, node, weights)
+                curvature[i] = weighted(self.g.k, node, weights)
+        return result
 
     def evenly(self, Py_ssize_t count):
         """Points and curvatures at equal arc length, from the first node on."""
         # By way of the index, of which the curve is a smoother function than of its arc length.
-        cdef double length = cumulate(self.g.edge, self.g.n, self.knots)
+        cdef double* knots = self.parts
+        cdef double length = cumulate(self.g.edge, self.g.n, knots)
         cdef double[::1] arcs = np.arange(count + 1) * (length / count)
         cdef double[::1] indices = np.empty(count + 1)
         cdef double[::1] numbers = np.arange(-STENCIL, self.g.n + STENCIL, dtype=float)
         cdef double* rows = &numbers[STENCIL]
-        interpolate(self.knots, self.g.n, &rows, 1, &arcs[0], count, &indices[0])
+        interpolate(knots, self.g.n, &rows, 1, &arcs[0], count, &indices[0])
         return self.at(indices[:count])
 
-    def within(self, double distance, bint on_cubics=False):
-        """The nodes, and points between them whose polygon is this near the curve.
+    def within(self, double distance):
+        """The nodes, points between them whose polygon is this near the curve, and its tips."""
+        self.divide_for_chords(distance)
+        return self.divided(True)
 
-        On the cubics of `wf._ext.extremes` they are found far sooner, and are off the curve
-        by about a hundredth of an edge times the cube of its turn.
+    def within_on_cubics(self, double distance):
+        """As `within`, but on the cubics of `wf._ext.extremes`, where points are found sooner.
+
+        They are off the curve by about a hundredth of an edge times the cube of its turn.
         """
         cdef Geometry* g = &self.g
-        cdef Py_ssize_t i, j, count = 0, parts
-        wrap(g.edge, g.n, 1, 0)
-        for i in range(g.n):
-            # A chord of length r lies r²k/8 from its arc. The 1.2 is for k's rise between nodes.
-            self.knots[i] = ceil(
-                max(g.edge[i], g.edge[i + 1])
-                * sqrt(1.2 / 8 * max(fabs(g.k[i]), fabs(g.k[i + 1])) / distance)
-            ) or 1
-            count += <Py_ssize_t> self.knots[i]
-        if on_cubics:
-            return self.on_cubics(count)
-        cdef double[::1] indices = np.empty(count)
-        count = 0
-        for i in range(g.n):
-            parts = <Py_ssize_t> self.knots[i]
-            for j in range(parts):
-                indices[count + j] = i + <double> j / parts
-            count += parts
-        return self.at(indices)
-
-    cdef tuple on_cubics(self, Py_ssize_t count):
-        """Edge i is divided into knots[i] parts."""
+        self.divide_for_chords(distance)
+        cdef Py_ssize_t i, j, count = self.round_parts()
         result = np.empty((count, 2)), np.empty(count)
         cdef double[:, ::1] points = result[0]
         cdef double[::1] curvature = result[1]
-        cdef Geometry* g = &self.g
         cdef double dx, dy, u, bulge
-        cdef Py_ssize_t i, j
         count = 0
         for i in range(g.n):
             dx, dy = g.x[i + 1] - g.x[i], g.y[i + 1] - g.y[i]
             points[count, 0], points[count, 1], curvature[count] = g.x[i], g.y[i], g.k[i]
             count += 1
-            for j in range(1, <Py_ssize_t> self.knots[i]):
-                u = j / self.knots[i]
+            for j in range(1, <Py_ssize_t> self.parts[i]):
+                u = j / self.parts[i]
                 bulge = u * (1 - u) * ((2 - u) * g.k[i] + (1 + u) * g.k[i + 1]) / 6
                 bulge *= sqrt(dx * dx + dy * dy)
                 points[count, 0] = g.x[i] + u * dx + bulge * dy
@@ -275,3 +326,49 @@ cdef class SmoothCurve:
                 curvature[count] = g.k[i] + u * (g.k[i + 1] - g.k[i])
                 count += 1
         return result
+
+    def for_cubics(self, double distance):
+        """The nodes, and points between them whose cubics are this near the curve."""
+        cdef Geometry* g = &self.g
+        cdef Py_ssize_t i
+        cdef double edge, fourth
+        for i in range(g.n):
+            edge = max(g.edge[i], g.edge[i + 1])
+            fourth = max(fourth_derivative(g, i), fourth_derivative(g, i + 1))
+            # Over a chord of length r, the cubic errs by 5r⁴/384 of the fourth derivative.
+            self.parts[i] = edge * sqrt(sqrt(5. / 384 * fourth / distance))
+        return self.divided(False)
+
+    cdef void divide_for_chords(self, double distance) noexcept:
+        cdef Geometry* g = &self.g
+        cdef Py_ssize_t i
+        cdef double edge, sharpest
+        for i in range(g.n):
+            edge = max(g.edge[i], g.edge[i + 1])
+            sharpest = max(fabs(g.k[i]), fabs(g.k[i + 1]))
+            # A chord of length r lies r²k/8 from its arc. The 1.2 is for k's rise between nodes.
+            self.parts[i] = edge * sqrt(1.2 / 8 * sharpest / distance)
+
+    cdef Py_ssize_t round_parts(self) noexcept:
+        """Make each edge's parts a whole number, and return their sum."""
+        cdef Py_ssize_t i, count = 0
+        for i in range(self.g.n):
+            self.parts[i] = ceil(self.parts[i]) if self.parts[i] > 1 else 1
+            count += <Py_ssize_t> self.parts[i]
+        return count
+
+    cdef tuple divided(self, bint with_tips):
+        """The points that divide each edge into its parts."""
+        cdef double[::1] indices = np.empty(self.round_parts() + self.g.n)
+        cdef Py_ssize_t i, j, count = 0
+        cdef double tip = 0  # in parts
+        for i in range(self.g.n):
+            if with_tips:
+                tip = tip_on(&self.g, i) * self.parts[i]
+            for j in range(<Py_ssize_t> self.parts[i]):
+                indices[count] = i + j / self.parts[i]
+                count += 1
+                if NEAR < tip - j < 1 - NEAR:
+                    indices[count] = i + tip / self.parts[i]
+                    count += 1
+        return self.at(indices[:count])

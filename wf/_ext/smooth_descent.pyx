@@ -25,6 +25,9 @@ cdef double COARSEST = 1.1, FINEST = 0.75
 # Of the nodes. Spare ones would make the error fall erratically with the tolerance, and so mislead
 # an estimate from two runs.
 cdef double LEAST_WANTED = 0.94
+# Of its radius, by which a step may draw a tip back. A little beyond these it leaves a kink, of
+# which the step's estimate shows little, and on thin spikes a third of the attempts break down.
+cdef double FOURTH_ORDER_PINCH = 0.35, SECOND_ORDER_PINCH = 0.5
 cdef double MOST_NODES = 5e6
 cdef double PROJECTION_TIME = 0.01  # in the time of a typical bend: short enough that J is positive
 cdef Py_ssize_t EXTRAS = 6  # values of a state after its points
@@ -47,7 +50,7 @@ cdef class SmoothDescent:
     cdef Measures now, proposed
     cdef Course present_course, proposed_course
     cdef Fit fit  # of the proposed curve
-    cdef double share, resolution, length, area, tau
+    cdef double share, resolution, most_pinch, length, area, tau
     cdef readonly bint moves
 
     def __init__(
@@ -58,6 +61,9 @@ cdef class SmoothDescent:
             raise ValueError("points must be (n, 2), with n >= 12")
         self.stepper, self.rule, self.law = stepper, rule, stepper.law
         self.share, self.resolution, self.fewest = share, resolution, fewest
+        self.most_pinch = SECOND_ORDER_PINCH
+        if self.law.bending or self.law.diffusion:
+            self.most_pinch = FOURTH_ORDER_PINCH
         self.current = self.trial = np.empty(0)
         self.restore(np.concatenate([np.asarray(points).ravel(), np.zeros(EXTRAS)]))
         self.length, self.area = self.now.length, self.now.area
@@ -199,11 +205,10 @@ cdef class SmoothDescent:
         self.tau = tau
         if ratio == INFINITY:
             return INFINITY
+        ratio = max(ratio, (self.stepper.pinch / self.most_pinch) ** self.rule.order)
         if not self.restore_constraints(&self.trial[0], self.n, &self.proposed):
             return INFINITY
-        self.fit = weigh_nodes(
-            &self.stepper.curve, self.resolution, self.stepper.spare(0), self.stepper.spare(1)
-        )
+        self.fit = self.weigh()
         cdef double rise = relative_rise(self.law, self.now, self.proposed)
         cdef bint growing = self.present_course.rate > 0
         cdef Verdict verdict = self.rule.judge(rise, step.move / self.now.size, 0, 0, growing)
@@ -215,14 +220,19 @@ cdef class SmoothDescent:
         self.moves = is_worth_taking(verdict, rise, self.proposed_course.rests)
         return ratio * self.rule.tolerance
 
+    cdef Fit weigh(self) noexcept nogil:
+        """The nodes of the stepper's curve. Their density goes to its first spare row."""
+        return weigh_nodes(
+            &self.stepper.curve, self.resolution, self.rule.tolerance * self.now.size,
+            self.stepper.spare(0), self.stepper.spare(1),
+        )
+
     cdef void remesh(self, Py_ssize_t count, double highest) noexcept nogil:
         cdef double* rows[2]
         cdef Measures measures
         # Anew, since another curve may have used the stepper since the attempt.
         describe(&self.stepper.curve, &self.current[0], self.n)
-        weigh_nodes(
-            &self.stepper.curve, self.resolution, self.stepper.spare(0), self.stepper.spare(1)
-        )
+        self.weigh()
         rows[:] = [self.stepper.curve.x, self.stepper.curve.y]
         redistribute(
             self.n, self.stepper.spare(0), self.stepper.spare(1), rows, 2, count, &self.trial[0]

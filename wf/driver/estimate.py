@@ -24,6 +24,8 @@ UNKNOWN = 1.0  # of the size: the estimate when there is nothing to compare with
 TOUCHING = 1e-6  # of the size: curves in contact keep up to this much apart, in every run alike
 
 _LEAST_RATIO = 1.5  # below it the runs do not converge, and each errs by about their distance
+_FADING = 0.5  # a power of the time. Errors at corners fade as t^(−1/4) to t^(−3/4).
+_CANCELLING = 1.5  # without it, seeded sharp polygons err by up to 1.4 times the estimate
 _ERRATIC = 1.5  # times a distance: on seeded vesicles, a run errs by up to 1.1 times it
 # Of a companion's tolerance: the distances seen on the reference curves lie between these.
 _USUAL_DISTANCES = (1 / 30, 1.0)
@@ -88,6 +90,7 @@ class Estimator:
     ) -> None:
         self._companions = Companion(lambda: build(1)), Companion(lambda: build(2))
         self._ratio, self._size, self._usual, self._order = ratio, size, usual, order
+        self._earlier = 0.0, 0.0  # the error that the companions last showed, and its time
         # Of the latest estimate:
         self.doubts, self.hidden = Doubts([0.0], []), Hidden(0.0)
 
@@ -121,9 +124,17 @@ class Estimator:
         elif (shown := self._shown_error(solver, written, interrupted)) is None:
             return None
         else:
-            estimate = shown
+            estimate = self._lasting(shown, time)
         estimate += self.hidden.error
         return float(estimate / self._size) if estimate < UNKNOWN * self._size else UNKNOWN
+
+    def _lasting(self, shown: float, time: float) -> float:
+        """The runs' errors may cross at one frame, so an earlier estimate fades only slowly."""
+        earlier, then = self._earlier
+        estimate = max(shown, earlier * (then / time) ** _FADING)
+        if estimate < UNKNOWN * self._size:
+            self._earlier = estimate, time
+        return estimate
 
     def _shown_error(
         self, solver: Solver, written: Sequence[Curve], interrupted: Callable[[], bool]
@@ -132,11 +143,13 @@ class Estimator:
         first, second = self._companions
         spacing = float(np.spacing(max(map(_reach, written))))
         floor = ROUND_OFF * self._size + spacing
-        near = _distance(solver, written, first.solver, floor)
+        low, high = _USUAL_DISTANCES
+        floor = max(floor, low / 2 * (self._usual or 0))
+        coarse = refined(first.solver)
+        near = _distance(written, refined(solver), coarse, floor)
         # Two runs' errors may happen to agree, so the estimate is never under the run's tolerance,
         # within which nine frames in ten of random smooth curves lie.
         estimate = max(near / 2, (self._usual or 0) / self._ratio)
-        low, high = _USUAL_DISTANCES
         as_usual = self._usual and low * self._usual <= near <= high * self._usual
         grown = max(self.doubts.growth) > NOTABLE_GROWTH
         if grown or not as_usual:
@@ -144,7 +157,7 @@ class Estimator:
                 return None
             far = 0.0
             if not second.failed:
-                far = _distance(first.solver, sampled(first.solver), second.solver, floor)
+                far = _distance(coarse, coarse, refined(second.solver), floor)
             ratio = max(far / max(near, floor), _LEAST_RATIO)
             predicted = far / self._ratio / (self._ratio - 1)
             estimate = max(estimate, 2 * near / (ratio - 1), min(2 * predicted, 10 * near))
@@ -154,6 +167,8 @@ class Estimator:
                 estimate = max(estimate, _ERRATIC * near, _ERRATIC * far / self._ratio)
             if not second.failed and getattr(second.solver, "at_round_off", False):
                 estimate = max(estimate, 2 * far)  # all three may then differ by round-off alone
+        if self.doubts.from_corners:
+            estimate *= _CANCELLING
         estimate += spacing + getattr(solver, "start_error", 0.0)
         return estimate + TOUCHING * self._size * getattr(solver, "touching", False)
 
@@ -171,15 +186,18 @@ class Estimator:
         return (differences + error).tolist()
 
     def state(self) -> State:
-        return {
+        companions = {
             f"{number}.{name}": array
             for number, companion in enumerate(self._companions)
             for name, array in companion.state().items()
         }
+        return {**companions, "earlier": np.array(self._earlier)}
 
     def restore(self, state: State) -> None:
         for number, companion in enumerate(self._companions):
             companion.restore(part_of(state, f"{number}."))
+        earlier, then = state.get("earlier", (0.0, 0.0))  # format 2 had none
+        self._earlier = float(earlier), float(then)
 
 
 def part_of(state: State, prefix: str) -> State:
@@ -189,11 +207,6 @@ def part_of(state: State, prefix: str) -> State:
 def refined(solver: Solver) -> list[Curve]:
     """The curves, with so many points that cubics between them add nothing to the error."""
     return getattr(solver, "refined", solver.curves)()
-
-
-def sampled(solver: Solver) -> list[Curve]:
-    """The curves, by points that are as accurate as the scheme."""
-    return solver.sampled(None) if hasattr(solver, "sampled") else solver.curves()
 
 
 def _reach(curve: Curve) -> float:
@@ -209,11 +222,12 @@ def _totals(curves: Sequence[Curve]) -> Floats:
     return np.array(rows).reshape(-1, 3).sum(axis=0)
 
 
-def _distance(solver: Solver, written: Sequence[Curve], other: Solver, negligible: float) -> float:
+def _distance(
+    written: Sequence[Curve], ours: Sequence[Curve], theirs: Sequence[Curve], negligible: float
+) -> float:
     """The Hausdorff distance; but a curve that one run lacks counts for its own size at most."""
-    ours, theirs = refined(solver), refined(other)
     one_way = _one_way if len(theirs) == len(written) else _one_way_unpaired
-    return max(one_way(written, theirs, negligible), one_way(sampled(other), ours, negligible))
+    return max(one_way(written, theirs, negligible), one_way(theirs, ours, negligible))
 
 
 def _one_way_unpaired(these: Sequence[Curve], those: Sequence[Curve], negligible: float) -> float:

@@ -28,17 +28,21 @@ def first_state(solver: Solver, before: State, holds: Condition) -> State:
     """The earliest state since `before` of which `holds` is true, as it is of the present one."""
     after = solver.state()
     with visiting(solver, before), suppress(NumericalError):  # the bracket so far then stands
-        for _ in range(_MOST_HALVINGS):
+        for halving in range(_MOST_HALVINGS + 1):
             low, high = float(before["time"]), float(after["time"])
             if high - low <= _PRECISION * high:
                 break
             middle = (low + high) / 2
+            if not (low or halving):  # a sharp tip may cross itself from the first moment on
+                middle = high / 2**_MOST_HALVINGS
             while solver.time < middle:
                 if solver.advance(middle).ended:
                     return after
             if holds(solver.curves()):
                 after = solver.state()
                 solver.restore(before)
+                if not (low or halving):
+                    break
             else:
                 before = solver.state()
     return after

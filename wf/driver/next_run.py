@@ -8,7 +8,8 @@ from wf.driver.doubts import IMPERFECTION, MOST_GROWTH_APART, NOTABLE_GROWTH
 from wf.driver.estimate import TOUCHING, UNKNOWN
 from wf.solvers.refinement import Refinement, Settings
 
-# An entry of `Record.refinements`. It has a "cause" if a hidden error exceeded the accuracy.
+# An entry of `Record.refinements`. It has a "cause" if a hidden error exceeded the accuracy, and
+# "missed_at_start" if the start or the first frame did.
 Run = Mapping[str, Any]
 
 _AIM = 0.6  # of the accuracy: a next run that falls a little less than it should still meets it
@@ -105,8 +106,10 @@ class Planner:
     def _limit(self, runs: Sequence[Run]) -> Shortfall | None:
         """What stands in the way of any finer run."""
         last = runs[-1]
+        # A run that was given up at its start says nothing of the errors that come later.
+        alike = [run for run in runs if run.get("missed_at_start") == last.get("missed_at_start")]
         # An error of a curve's own size is gone at once, when the mesh holds that curve.
-        errors = [run["error"] for run in runs if run.get("cause") != "loss"]
+        errors = [run["error"] for run in alike if run.get("cause") != "loss"]
         earlier = min(errors[:-_MOST_IN_VAIN], default=math.inf)
         in_vain = min(errors[-_MOST_IN_VAIN:], default=0.0) > earlier / 2
         if (in_vain and not self._outgrows_mesh(last)) or len(runs) >= _MOST_RUNS:

@@ -108,15 +108,30 @@ class RefiningLoop(Loop):
         count = len(self.record.refinements) - 1
         return f"{self._method}, refinement {count}" if count else self._method
 
+    def _is_in_vain(self) -> bool:
+        """Whether the start or the first frame misses the accuracy, and a finer run is to come."""
+        record = self.record
+        if len(record.frames) > 2 or record.shortfall:
+            return False
+        *before, run = record.refinements
+        error = max([run["start_error"], *record.errors])
+        if error <= self._accuracy:
+            return False
+        run["missed_at_start"] = True
+        touching = getattr(self._solver, "touching", False)
+        return not self._plan.shortfall([*before, run | {"error": error}], touching)
+
     def _compute(self, output: Output, interrupted: Callable[[], bool]) -> None:
         record = self.record
         while True:
-            super()._compute(output, interrupted)
-            if not record.reason:
+            super()._compute(output, lambda: self._is_in_vain() or interrupted())
+            if not (record.reason or self._is_in_vain()):
                 return
             run = record.refinements[-1]
             run["error"] = UNKNOWN if record.reason == "failed" else max(record.errors)
-            if record.shortfall or run["error"] <= self._accuracy:
+            if not record.reason:
+                run["error"] = max(run["error"], run["start_error"])
+            elif record.shortfall or run["error"] <= self._accuracy:
                 return
             factor = self._plan.factor_after(run)
             touching = getattr(self._solver, "touching", False)
@@ -129,7 +144,7 @@ class RefiningLoop(Loop):
                 if record.reason != "failed":
                     return
                 factor = whole[-1]["factor"]
-            if not self._restart(factor, output):
+            if not self._restart(factor, output) and record.reason:
                 return
 
     def _restart(self, factor: float, output: Output) -> bool:

@@ -17,12 +17,13 @@ from wf.errors import InputError
 from wf.geometry.arclength import edge_lengths
 from wf.geometry.arrays import Floats
 from wf.geometry.curve import Curve
+from wf.geometry.interpolation import equally_spaced
 from wf.geometry.outline import Outline
 from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.forces import closed_forces
-from wf.solvers.lagrangian.high_order.start import Mesh, starting_nodes
+from wf.solvers.lagrangian.high_order.start import Mesh, Start, early_nodes, starting_nodes
 from wf.solvers.lagrangian.multirate import MultirateSolver, centred
-from wf.solvers.protocol import Forces
+from wf.solvers.protocol import Doubts, Forces
 from wf.solvers.schemes import DEFAULT_TOLERANCES
 from wf.solvers.step_control import Course
 
@@ -37,8 +38,7 @@ _LOOSEST = {4: 1e-3, 2: 1e-4}  # past 0.6 radians a node, the differences are no
 _FEWEST_WAVES, _MOST_WAVES = 1.5, 1000.0
 
 _POLYGON_ERROR = 1e-5  # of the size, between the written polygon and the curve
-# Of an edge, after which a cubic errs by (resolution/12)⁴/128: 1.5e-11 at the tolerance 1e-10.
-_SUBDIVISIONS = 12
+_CUBIC_ERROR = 0.1  # of the error allowed, between the cubics of `refined` and the curve
 # A closed curve with 2·E·L below 112.4, the figure eight's, is simple (Müller and Rupp, Advances
 # in Calculus of Variations 16). Below this it is far from touching, and so is its nodes' polygon.
 _PLAINLY_SIMPLE = 100
@@ -59,35 +59,46 @@ class HighOrder(MultirateSolver):
         first_frame: float = math.inf,
     ) -> None:
         tolerance = min(tolerance, _LOOSEST[flow.order])
-        # The cheapest order for the error, on the same curves.
-        self.error_order = min(max(int(0.7 - 0.9 * math.log10(tolerance)), 4), 8)
-        resolution = _RESOLUTION[flow.order] * tolerance ** (1 / 8)
-        share = _TIP_TOLERANCE * math.sqrt(tolerance) / resolution
+        self._resolution = resolution = _RESOLUTION[flow.order] * tolerance ** (1 / 8)
         outlines, self._origins = centred(outlines)
+        meshes = [Mesh(resolution, _fewest_nodes(o, flow, resolution), tolerance) for o in outlines]
+        self._starts: list[Start] = []
+        for index, (outline, mesh) in enumerate(zip(outlines, meshes, strict=True)):
+            if not (start := starting_nodes(outline, flow, mesh, first_frame)):
+                raise InputError(
+                    f"curve {index} has a spike or a loop too fine for the high-order scheme to "
+                    'start from; use lagrangian.scheme = "adaptive"'
+                )
+            self._starts.append(start)
+        # Whether some tip is as sharp as floating point allows.
+        self.at_round_off = any(start.excess for start in self._starts)
+        self._from_corners = any(start.has_corners for start in self._starts)
+
+        self.error_order = _order(tolerance, self._from_corners and bool(flow.bending))
+        share = _TIP_TOLERANCE * math.sqrt(tolerance) / resolution
         stepper = GraphStepper(flow, self.error_order)
         rule = Rule(stepper.modes, tolerance, self.error_order, most_rise=tolerance)
         self._curves: list[SmoothDescent] = []
         self._start_errors: list[float] = []
-        self.at_round_off = False  # whether some tip is as sharp as floating point allows
-        for index, outline in enumerate(outlines):
-            mesh = Mesh(resolution, _fewest_nodes(outline, flow, resolution))
-            if not (start := starting_nodes(outline, flow, tolerance, mesh, first_frame)):
-                raise InputError(
-                    f"curve {index} has a spike or a loop too fine for the high-order scheme to "
-                    'round; use lagrangian.scheme = "adaptive"'
-                )
-            curve = SmoothDescent(stepper, rule, start.points, share, *mesh)
-            # What rounding took of a length or an area that is held must be given back.
-            missed = curve.hold(start.polygon.length, start.polygon.area) if start.polygon else 0.0
+        for start, mesh in zip(self._starts, meshes, strict=True):
+            curve = SmoothDescent(stepper, rule, start.points, share, resolution, mesh.fewest)
+            # What the start misses of a length or an area that is held must be given back.
+            missed = curve.hold(start.outline.length, start.outline.area) if start.outline else 0.0
             self._curves.append(curve)
             self._start_errors.append(max(start.excess, missed))
-            self.at_round_off |= start.excess > 0
         super().__init__(self._curves, flow, tolerance, step)
+        for clock, start in zip(self._clocks, self._starts, strict=True):
+            clock.time = start.time
+            if start.has_corners and not step:  # whose steps are about as long as their age
+                clock.controller.proposed = min(clock.controller.proposed, start.time)
 
     @property
     def start_error(self) -> float:
         """The part of the error that a smaller tolerance may not lessen."""
         return max(self._start_errors)
+
+    def doubts(self) -> Doubts:
+        return super().doubts()._replace(from_corners=self._from_corners)
 
     def forces(self) -> list[Forces]:
         present = [(self._curves[index], self._measure(index)) for index in self._present()]
@@ -97,29 +108,57 @@ class HighOrder(MultirateSolver):
         return [self._sampled(index, points) for index in self._present()]
 
     def refined(self) -> list[Curve]:
-        curves = []
-        for index in self._present():
-            curve = self._curves[index]
-            indices = np.arange(_SUBDIVISIONS * curve.n) / _SUBDIVISIONS
-            points, curvature = SmoothCurve(curve.points).at(indices)
-            curves.append(Curve(points + self._origins[index], curvature, *curve.measures))
-        return curves
+        return [self._refined(index) for index in self._present()]
+
+    def _is_early(self, index: int) -> bool:
+        """Whether the time is before this curve's start."""
+        clocks = self._clocks  # which are still being made, when the start is first measured
+        return index < len(clocks) and self.time < clocks[index].time == self._starts[index].time
+
+    def _outline(self, index: int) -> Curve | None:
+        """The polygon that was given, while the time is 0."""
+        outline = self._starts[index].outline
+        if self.time or not outline or not self._is_early(index):
+            return None
+        return outline._replace(points=outline.points + self._origins[index])
+
+    def _smooth(self, index: int) -> tuple[SmoothCurve, tuple[float, float, float, float]]:
+        """The curve about its origin, and its energy, length, area and turning number."""
+        spreading = self._starts[index].spreading
+        if spreading and self._is_early(index):
+            early = SmoothCurve(early_nodes(spreading, self.time, self._resolution))
+            return early, early.measures()
+        curve = self._curves[index]
+        return SmoothCurve(curve.points), curve.measures
+
+    def _refined(self, index: int) -> Curve:
+        if outline := self._outline(index):
+            return outline
+        smooth, measures = self._smooth(index)
+        points, curvature = smooth.for_cubics(
+            _CUBIC_ERROR * self._tolerance * self._curves[index].size
+        )
+        return Curve(points + self._origins[index], curvature, *measures)
 
     def _sampled(self, index: int, count: int | None) -> Curve:
-        curve = self._curves[index]
-        smooth = SmoothCurve(curve.points)
-        points, curvature = (
-            smooth.evenly(count) if count else smooth.within(_POLYGON_ERROR * curve.size)
-        )
-        return Curve(points + self._origins[index], curvature, *curve.measures)
+        if outline := self._outline(index):
+            return equally_spaced(outline, count, on_polygon=True) if count else outline
+        smooth, measures = self._smooth(index)
+        if count:
+            points, curvature = smooth.evenly(count)
+        else:
+            points, curvature = smooth.within(_POLYGON_ERROR * self._curves[index].size)
+        return Curve(points + self._origins[index], curvature, *measures)
 
     def _measure(self, index: int) -> Curve:
         """With as many points as it takes to see whether it crosses."""
+        if self._is_early(index):
+            return self._sampled(index, None)
         curve = self._curves[index]
         energy, length, area, turning = curve.measures
         if len(self._curves) > 1 or 2 * energy * length > _PLAINLY_SIMPLE:
             distance = max(_POLYGON_ERROR, 3 * self._tolerance) * curve.size
-            points, curvature = SmoothCurve(curve.points).within(distance, on_cubics=True)
+            points, curvature = SmoothCurve(curve.points).within_on_cubics(distance)
         else:
             points, curvature = curve.points, curve.curvature
         # As complex numbers, which NumPy adds several times as fast as rows of two.
@@ -143,6 +182,16 @@ class HighOrder(MultirateSolver):
 
     def _from_format_2(self, values: Floats) -> Floats:
         return np.append(values[:-1], Course())  # the last was the lowest objective so far
+
+
+def _order(tolerance: float, has_bulbs: bool) -> int:
+    """The cheapest for the error, on random smooth curves and on random polygons.
+
+    Willmore flow magnifies the errors that steps make in a corner's bulb, so there it is higher.
+    """
+    digits = -math.log10(tolerance)
+    order = 0.5 + 1.11 * digits if has_bulbs else 0.7 + 0.9 * digits
+    return min(max(int(order), 4), 8)
 
 
 def _fewest_nodes(outline: Outline, flow: Flow, resolution: float) -> int:

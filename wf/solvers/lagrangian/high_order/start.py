@@ -1,14 +1,10 @@
-"""From an outline to nodes on a smooth curve, which the flow cannot long tell from it.
+"""From an outline to nodes on a smooth curve, and the time at which the flow has made it so.
 
-A smooth formula is sampled as it is. Anything else is taken as a polygon, whose corners
-`wf._ext.rounding` rounds. A needle is first cut off square, since rounding would leave it a far
-sharper tip. Once the flow has acted over a length ℓ, a cut at the depth d, where the needle's
-angle is α, leaves an error of about
+A smooth formula is sampled as it is, at t = 0. Anything else is taken as a polygon, whose corners
+spread as in `spreading`.
 
-    max(10·d, 1.2·ℓ·(d/ℓ)^γ), with γ = max(3/4, 1 − 0.8α), under Willmore flow;
-    d²/4ℓ, under the flows that lower the length.
-
-This is fitted to runs from wedges of 1° to 35°, and from the astroid.
+The flows that lower the length have no profile for a needle, so there it is first cut off square.
+Once the flow has acted over a length R, a cut at the depth d leaves an error of about d²/4R.
 """
 
 from collections.abc import Callable
@@ -16,76 +12,140 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wf._ext.corners import SpreadPolygon
 from wf._ext.graded_mesh import blurred, refitted
-from wf._ext.rounding import WIDEST_SPAN, RoundedPolygon
+from wf._ext.quintic import thin
 from wf._ext.smooth_curve import SmoothCurve
-from wf.geometry.arclength import ArcLength, vertex_angles
+from wf.geometry.arclength import ArcLength, edge_lengths, vertex_angles
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.box import extent
 from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline, Trace
 from wf.solvers.flows import Flow
+from wf.solvers.lagrangian.high_order.profiles import family_of
+from wf.solvers.lagrangian.high_order.spreading import Spreading
 
-# Of the size. Edges at a tip are then about 1e-11 of it, and round-off disturbs them by 1e-5.
-# On random polygons, the flow magnifies that to about the error that so wide a cut leaves.
-_NARROWEST = 1e-10
+# Of the error allowed, the start's part. A third costs a step or two more than the whole, and
+# leaves the steps' error the larger, so that the two seldom cancel and mislead an estimate.
+_SHARE = 0.3
+# Of the size: the least scale. Edges at a tip are then about 1e-11 of it, and round-off disturbs
+# them by 1e-5. On random polygons, the flow magnifies that to about the error of so large a scale.
+_LEAST_SCALE = 5e-11
+_SHORTEST_EDGE = 10 * _LEAST_SCALE
+_MOST_RETRIES = 3  # with half the scales, where profiles that overlap add up to a cusp or a loop
 _MOST_PASSES = 16  # each may refine by 2.5
 _MOST_HALVINGS = 2  # of a first mesh's edges; ripples that need more draw nodes by themselves
 # The weights of twelve values in their interpolant's middle.
 _MIDPOINT = np.array([-63, 847, -5445, 22869, -76230, 320166])[np.r_[0:6, 5:-1:-1]] / 524288
+_SAMPLES = 200  # edges, which give a mean to within a tenth
 _MOST_CHORDS = 1_000_000
+_SHARP = 2.0  # radians: Willmore flow forgets what happens at a blunter corner
 _CORNER = 0.35  # radians: a cut stays clear of any other such turn
 
 
 class Mesh(NamedTuple):
     resolution: float  # radians a node
     fewest: int  # nodes
+    tolerance: float
 
 
 class Start(NamedTuple):
     points: Points
-    polygon: Curve | None = None  # that was rounded
+    time: float = 0.0
+    outline: Curve | None = None  # the polygon at t = 0, if that is earlier
+    spreading: Spreading | None = None  # which has the curve in between
     excess: float = 0.0  # the error left at tips that round-off would not let be sharper
 
+    @property
+    def has_corners(self) -> bool:
+        """Whether any stands out, as those of a fine polygon on a smooth curve do not."""
+        return self.spreading is not None and self.spreading.has_corners
 
-def starting_nodes(
-    outline: Outline, flow: Flow, tolerance: float, mesh: Mesh, first_frame: float
-) -> Start | None:
+
+def starting_nodes(outline: Outline, flow: Flow, mesh: Mesh, first_frame: float) -> Start | None:
     """None if the outline has detail too fine for floating point."""
     size = extent([outline])
     # Past a tenth of the size, corners no longer spread as if each were alone.
-    allowed, reach = tolerance * size, min(first_frame ** (1 / flow.order), size / 10)
+    allowed, reach = mesh.tolerance * size, min(first_frame ** (1 / flow.order), size / 10)
     points = outline.points
     if outline.trace:
         if (smooth := _on_fourier_series(points, allowed, mesh)) is not None:
             return Start(smooth)
         points = _chords(outline.trace, len(points), allowed / 10)
-    blunt, excess = _without_needles(points, flow, allowed, reach, _NARROWEST * size)
-    rounded = RoundedPolygon(blunt, flow, allowed, reach, _NARROWEST * size)
-    arcs = blurred(rounded.first_mesh(), rounded.length)
+    polygon = measure_polygon(points)
+    corners, merged = _without_slivers(polygon, reach, _SHORTEST_EDGE * size)
+    corners, cut = _without_needles(corners, flow, allowed, reach, _SHORTEST_EDGE * size)
+    spreading = Spreading(corners, flow, _SHARE * allowed, reach, _LEAST_SCALE * size)
+    for _ in range(_MOST_RETRIES + 1):
+        nodes = _nodes_on(spreading, flow, allowed, mesh)
+        if nodes is not None and measure_polygon(nodes).turning == polygon.turning:
+            break
+        spreading.shrink(0.5)
+    else:
+        return None
+    shown = _with_sharp_corners(outline.points, spreading)
+    shown = shown._replace(length=polygon.length, area=polygon.area, turning=polygon.turning)
+    excess = max(merged, cut, spreading.excess)
+    time = min(spreading.time, first_frame)
+    return Start(nodes, time, shown, spreading, excess if excess > allowed else 0.0)
+
+
+def early_nodes(spreading: Spreading, time: float, resolution: float) -> Points:
+    """Nodes on the curve at a time before the start."""
+    polygon = spreading.polygon(time)
+    return polygon.at(_first_mesh(polygon, resolution))
+
+
+def _first_mesh(polygon: SpreadPolygon, resolution: float) -> Floats:
+    return blurred(polygon.first_mesh(resolution), polygon.length)
+
+
+def _nodes_on(spreading: Spreading, flow: Flow, allowed: float, mesh: Mesh) -> Points | None:
+    polygon = spreading.polygon()
+    arcs = _first_mesh(polygon, mesh.resolution)
+    if flow.preserve_length:
+        spreading.hold_length(lambda trial: SmoothCurve(trial.at(arcs)).measures()[1])
+        polygon = spreading.polygon()
     # Slight corners leave ripples too low for the mesh to follow, which must not alias either.
     for halving in range(_MOST_HALVINGS + 1):
         finer = mesh._replace(resolution=mesh.resolution / 2**halving)
-        fitted = _fitted(rounded.at, arcs, rounded.length, finer)
+        fitted = _fitted(polygon.at, arcs, polygon.length, finer)
         if fitted is None:
             return None
-        nodes = rounded.at(arcs := fitted)
-        if halving == _MOST_HALVINGS or _mean_miss(rounded, nodes, arcs) < 0.1 * allowed:
+        nodes = polygon.at(arcs := fitted)
+        if halving == _MOST_HALVINGS or _mean_miss(polygon, nodes, arcs) < 0.1 * allowed:
             break
-    polygon = measure_polygon(points)
-    if measure_polygon(nodes).turning != polygon.turning:
-        return None
-    return Start(nodes, polygon, max(excess, rounded.excess))
+    return nodes
 
 
-def _mean_miss(rounded: RoundedPolygon, nodes: Points, arcs: Floats) -> float:
+def _with_sharp_corners(points: Points, spreading: Spreading) -> Curve:
+    """The polygon, with a point one scale to each side of a corner that has room for them.
+
+    Its sides are then straight by their curvature too, and its energy is above any later one.
+    """
+    edges = edge_lengths(points)
+    scales = spreading.scales
+    if len(scales) != len(points):
+        places = (np.cumsum(edges) - edges) / edges.sum()
+        scales = np.interp(places, spreading.arcs[:-1] / spreading.arcs[-1], scales, period=1)
+    ahead = np.concatenate([points[1:], points[:1]])
+    parts = np.column_stack([0 * edges, scales, -np.append(scales[1:], scales[0])]) / edges[:, None]
+    kept = np.abs(parts) < 1 / 3
+    parts[:, 2] += 1
+    candidates = points[:, None] + parts[:, :, None] * (ahead - points)[:, None]
+    return measure_polygon(candidates[kept])
+
+
+def _mean_miss(polygon: SpreadPolygon, nodes: Points, arcs: Floats) -> float:
     """The mean distance of the nodes' interpolant from the curve, halfway between them."""
     rows = np.column_stack([nodes, arcs])
-    lap = [0, 0, rounded.length]
+    lap = [0, 0, polygon.length]
     padded = np.concatenate([rows[-5:] - lap, rows, rows[:6] + lap]).T
-    x, y, middles = (np.convolve(row, _MIDPOINT, "valid") for row in padded)
-    (miss_x, miss_y), (dx, dy) = rounded.at(middles).T - [x, y], np.diff(padded[:2, 5:-5])
-    return float(np.abs(miss_x * dy - miss_y * dx).sum() / rounded.length)
+    sample = slice(None, None, 1 + len(arcs) // _SAMPLES)
+    x, y, middles = (np.convolve(row, _MIDPOINT, "valid")[sample] for row in padded)
+    miss_x, miss_y = polygon.at(middles.copy()).T - [x, y]
+    dx, dy = np.diff(padded[:2, 5:-5])[:, sample]
+    return float(np.abs(miss_x * dy - miss_y * dx).sum() / np.hypot(dx, dy).sum())
 
 
 def _fitted(
@@ -143,16 +203,31 @@ def _chords(trace: Trace, count: int, allowed: float) -> Points:
     return z[:-1][z[:-1] != np.roll(z[:-1], 1)].view(np.float64).reshape(-1, 2)
 
 
+def _without_slivers(polygon: Curve, reach: float, shortest: float) -> tuple[Points, float]:
+    """Without the edges that are too short to be followed; and the error that this may cause."""
+    points = polygon.points
+    kept = thin(points, shortest)
+    if len(kept) == len(points) or len(kept) < 3:
+        return points, 0.0
+    thinned = points[kept]
+    if measure_polygon(thinned).turning != polygon.turning:
+        return points, 0.0
+    moved = np.diff(kept, append=len(points)) > 1
+    # Only a sharp tip remembers it, and magnifies it as `wf._ext.corner_scales` says.
+    is_sharp = np.abs(vertex_angles(thinned)[moved]).max() > _SHARP
+    return thinned, is_sharp * shortest * (reach / shortest) ** 0.25
+
+
 def _without_needles(
     points: Points, flow: Flow, allowed: float, reach: float, narrowest: float
 ) -> tuple[Points, float]:
     """Also returns the error of the cuts that had to be too deep, to be `narrowest` wide."""
-    angles = np.abs(vertex_angles(points))
-    if angles.max() <= WIDEST_SPAN:
+    widest, angles = family_of(flow).widest, np.abs(vertex_angles(points))
+    if angles.max() <= widest:
         return points, 0.0
     polygon = ArcLength(Outline(points))
     arcs, total = polygon.of_vertex[:-1], polygon.total
-    corners, sharp = arcs[angles > _CORNER], angles[angles > _CORNER] > WIDEST_SPAN
+    corners, sharp = arcs[angles > _CORNER], angles[angles > _CORNER] > widest
     gaps = np.diff(corners, append=corners[0] + total)
     tips, room = corners[sharp], 0.4 * np.minimum(gaps, np.roll(gaps, 1))[sharp]
 
@@ -160,9 +235,6 @@ def _without_needles(
     before, after = (polygon.points_at((tips[:, None] + d).ravel()) for d in (-depths, depths))
     widths = np.hypot(*(after - before).T).reshape(depths.shape)
     errors = depths**2 / (4 * reach)
-    if flow.bending:
-        powers = np.maximum(0.75, 1 - 0.8 * widths / depths)
-        errors = np.maximum(10 * depths, 1.2 * reach * (depths / reach) ** powers)
     # The deepest cut that errs little enough, or else the last that is wide enough.
     too_deep = (errors[:, :-1] > allowed) & (widths[:, 1:] >= narrowest)
     chosen = np.arange(len(tips)), too_deep.cumprod(axis=1).sum(axis=1)
