@@ -47,7 +47,8 @@ def test_the_sum_agrees_with_numpy_and_its_first_mesh_sees_each_corner(seed):
 def test_each_scale_is_the_largest_that_the_law_of_errors_allows(seed, allowed):
     arcs, angles = arcs_and_angles(sharp_polygon(seed))
     stretches, reach = np.abs(angles) / 2, 0.1
-    found = CornerScales(arcs, angles, stretches, WILLMORE, allowed, reach, 1e-12, reach)
+    most = np.full(len(angles), reach)
+    found = CornerScales(arcs, angles, stretches, WILLMORE, allowed, reach, 1e-12, most)
     edges = np.diff(arcs)
     for j, scale in enumerate(found.scales):
         if j and edges[j - 1] < found.scales[j - 1]:  # it may have the scale of the one before
@@ -61,7 +62,7 @@ def test_each_scale_is_the_largest_that_the_law_of_errors_allows(seed, allowed):
 def test_a_scale_that_round_off_forbids_is_reported():
     arcs, angles = arcs_and_angles(np.array([[0, 0], [1, 0], [1, 1e-7], [0, 0.01]]))
     free, bound = (
-        CornerScales(arcs, angles, 0 * angles, WILLMORE, 1e-12, 0.1, least, 0.1)
+        CornerScales(arcs, angles, 0 * angles, WILLMORE, 1e-12, 0.1, least, np.full(4, 0.1))
         for least in (1e-12, 1e-7)
     )
     assert (free.excess, free.scales.min() < 1e-8) == (0, True)

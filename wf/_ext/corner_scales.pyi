@@ -14,5 +14,5 @@ class CornerScales:
         allowed: float,
         reach: float,
         least: float,
-        most: float,
+        most: Floats,
     ) -> None: ...

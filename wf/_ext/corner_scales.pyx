@@ -15,7 +15,9 @@ one. If the length is held, γ is at most 1: what a fault takes of it stays some
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, cbrt, exp, fabs, log, pow, tan
+from libc.math cimport INFINITY, M_PI, cbrt, exp, fabs, floor, log, pow, tan
+
+from wf._ext.corners cimport count_below
 
 # With this, and the shares below, seeded polygons and pixel outlines err by about what is allowed.
 cdef double WEIGHT = 0.4
@@ -67,7 +69,8 @@ cdef double scale_for(const Fault* fault, double allowed) noexcept nogil:
 
 
 cdef class CornerScales:
-    """The largest `scales` that err by `allowed` at R = `reach`, from `least` to `most`.
+    """The largest `scales` that err by `allowed` at R = `reach`, from `least` to each corner's
+    `most`.
 
     A corner that starts at a larger scale than the others is ahead of them in time. `leads` are the
     times that it may be ahead by. `excess` is the largest error where a scale had to be `least`.
@@ -75,8 +78,9 @@ cdef class CornerScales:
     """
 
     cdef const double[::1] arcs, angles, stretches
+    cdef double[::1] turned  # the sum of the turns' sizes before each corner, and of all
     cdef Py_ssize_t n
-    cdef double allowed, reach, least, most, pull
+    cdef double allowed, reach, least, pull
     cdef int order
     cdef double most_power
     cdef bint bending
@@ -85,15 +89,16 @@ cdef class CornerScales:
 
     def __init__(
         self, const double[::1] arcs, const double[::1] angles, const double[::1] stretches, flow,
-        double allowed, double reach, double least, double most,
+        double allowed, double reach, double least, const double[::1] most,
     ):
         cdef Py_ssize_t n = angles.shape[0], j
-        if n < 3 or not arcs.shape[0] - 1 == stretches.shape[0] == n:
-            raise ValueError("three corners or more each need an arc length and a stretch")
-        if not min(allowed, reach, least, most) > 0:
+        if n < 3 or not arcs.shape[0] - 1 == stretches.shape[0] == most.shape[0] == n:
+            raise ValueError("three corners or more each need an arc length, a stretch and a most")
+        if not min(allowed, reach, least) > 0:
             raise ValueError("lengths must be positive")
         self.arcs, self.angles, self.stretches, self.n = arcs, angles, stretches, n
-        self.allowed, self.reach, self.least, self.most = allowed, reach, least, most
+        self.allowed, self.reach, self.least = allowed, reach, least
+        self.turned = np.append(0, np.abs(angles).cumsum())
         self.order, self.bending = flow.order, flow.bending
         self.most_power = 1 if flow.preserve_length else 2
         self.pull = flow.pull if flow.bending else 0
@@ -104,8 +109,8 @@ cdef class CornerScales:
             for j in range(n):
                 # Corners that overlap see the same windows. That keeps the work linear.
                 if arcs[j] - found_at >= 0.5 * scale:
-                    scale, found_at = self.scale_of(j, &lead), arcs[j]
-                scales[j], leads[j] = scale, lead
+                    scale, found_at = self.scale_of(j, most[j], &lead), arcs[j]
+                scales[j], leads[j] = min(scale, most[j]), lead
 
     cdef inline double arc(self, Py_ssize_t j) noexcept nogil:
         """Of any corner within a lap of the first."""
@@ -160,16 +165,32 @@ cdef class CornerScales:
         cdef double error = WEIGHT * slope * slope * bend * distance
         return Fault(distance, stretch, power, error * pow(distance / self.reach, power - 1))
 
-    cdef double scale_of(self, Py_ssize_t j, double* lead) noexcept nogil:
+    cdef bint is_gentle(self, Py_ssize_t j, double scale, double distance) noexcept nogil:
+        """Whether all the corners within this distance turn too little to limit the scale."""
+        cdef double length = self.arcs[self.n], turn = 0, end
+        cdef int way
+        for way in range(-1, 2, 2):
+            end = self.arcs[j] + way * distance
+            turn += way * floor(end / length) * self.turned[self.n]
+            end -= length * floor(end / length)
+            turn += way * self.turned[min(count_below(self.arcs, end), self.n)]
+        cdef Fault fault = self.fault_of(turn, turn, scale, 0)
+        return (
+            turn < SLIGHT_BEND and fault.error < self.allowed
+            and not self.pull * turn * scale * scale * scale / 3 > TENSION_SHARE * self.allowed
+        )
+
+    cdef double scale_of(self, Py_ssize_t j, double scale, double* lead) noexcept nogil:
         cdef Window window = self.window_at(j)
         cdef Fault fault
-        cdef double scale = self.most
         cdef double distance, span, bend, meeting, error, part
         cdef double checked_span = 0, checked_bend = 0
         cdef Py_ssize_t _corner
         # Beyond this many scales, not even the sharpest corners disturb each other.
-        cdef double far = log(1 + STRONGEST * self.most / self.allowed) / DECAY + APART
+        cdef double far = log(1 + STRONGEST * scale / self.allowed) / DECAY + APART
         lead[0] = INFINITY
+        if self.is_gentle(j, scale, far * scale):
+            return scale
         for _corner in range(self.n - 1):
             # A tension, which the profiles lack, moves a corner by about tension·S·ℓ³/3.
             span = window.high - window.low

@@ -22,6 +22,8 @@ cdef enum:
 PIECES, TERMS, EXTENT = PIECE_COUNT, TERM_COUNT, FARTHEST
 
 cdef double FEWEST_EDGES = 32
+# Scales. Even corners so far apart leave a ripple of exp(−(2π/2.5)⁴) = 5e-18 of their height.
+cdef double MERGED = 2.5
 
 
 def piece_arcs(u):
@@ -33,18 +35,6 @@ def piece_arcs(u):
 cdef inline double grading_for(double resolution) noexcept:
     """Of a first mesh. Fitted, so that on pixel outlines it is about the mesh that they want."""
     return 0.04 + 0.19 * resolution
-
-
-cdef inline Py_ssize_t count_below(const double[::1] values, double limit) noexcept nogil:
-    """Of ascending values, those that are at most the limit."""
-    cdef Py_ssize_t low = 0, high = values.shape[0], middle
-    while low < high:
-        middle = (low + high) // 2
-        if values[middle] <= limit:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 cdef class SpreadPolygon:
@@ -153,6 +143,26 @@ cdef class SpreadPolygon:
                 out[i, 1] = self.points[edge, 1] + (out[i, 1] + s * self.tangents[edge, 1])
         return result
 
+    cdef inline double dual(self, Py_ssize_t j) noexcept:
+        """The mean of the two edges at corner j."""
+        cdef double before = self.arcs[j - 1] if j else self.arcs[self.n - 1] - self.length
+        return 0.5 * (self.arcs[j + 1] - before)
+
+    cdef double sharpness(self, Py_ssize_t j) noexcept:
+        """The turn of a lone corner that would need as fine a mesh as corner j.
+
+        Where profiles overlap, a corner shows only by what it turns more than its neighbours, and
+        by the curvature that they make together.
+        """
+        cdef double turn = self.angles[j], dual = self.dual(j), scale = self.scales[j]
+        if dual > MERGED * scale:
+            return fabs(turn)
+        cdef Py_ssize_t before = j - 1 if j else self.n - 1, after = (j + 1) % self.n
+        cdef double beside = self.angles[before] / self.dual(before)
+        beside += self.angles[after] / self.dual(after)
+        cdef double bend = 1.5 * fabs(turn) * scale / dual
+        return min(fabs(turn), max(fabs(turn - 0.5 * beside * dual), bend * bend * bend))
+
     cdef double[::1] first_edges(self, double resolution):
         """The edge wanted at each corner, and again at the first."""
         cdef Py_ssize_t n = self.n, i, j, ahead
@@ -160,7 +170,7 @@ cdef class SpreadPolygon:
         cdef double turn, rate, grading = grading_for(resolution)
         for j in range(n):
             # The profiles' rates of features, roughly: that of k_ss, and that of a needle's bulb.
-            turn = fabs(self.angles[j])
+            turn = self.sharpness(j)
             rate = 0.65 * cbrt(turn) + 0.1 * turn * turn
             edges[j] = resolution * self.scales[j] / rate if turn else INFINITY
         for i in range(2 * n):

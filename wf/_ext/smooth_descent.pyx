@@ -27,7 +27,7 @@ cdef double COARSEST = 1.1, FINEST = 0.75
 cdef double LEAST_WANTED = 0.94
 # Of its radius, by which a step may draw a tip back. A little beyond these it leaves a kink, of
 # which the step's estimate shows little, and on thin spikes a third of the attempts break down.
-cdef double FOURTH_ORDER_PINCH = 0.35, SECOND_ORDER_PINCH = 0.5
+cdef double PINCH = 0.5, DIFFUSION_PINCH = 0.35
 cdef double MOST_NODES = 5e6
 cdef double PROJECTION_TIME = 0.01  # in the time of a typical bend: short enough that J is positive
 cdef Py_ssize_t EXTRAS = 6  # values of a state after its points
@@ -61,9 +61,7 @@ cdef class SmoothDescent:
             raise ValueError("points must be (n, 2), with n >= 12")
         self.stepper, self.rule, self.law = stepper, rule, stepper.law
         self.share, self.resolution, self.fewest = share, resolution, fewest
-        self.most_pinch = SECOND_ORDER_PINCH
-        if self.law.bending or self.law.diffusion:
-            self.most_pinch = FOURTH_ORDER_PINCH
+        self.most_pinch = DIFFUSION_PINCH if self.law.diffusion else PINCH
         self.current = self.trial = np.empty(0)
         self.restore(np.concatenate([np.asarray(points).ravel(), np.zeros(EXTRAS)]))
         self.length, self.area = self.now.length, self.now.area

@@ -150,6 +150,8 @@ class Estimator:
         # Two runs' errors may happen to agree, so the estimate is never under the run's tolerance,
         # within which nine frames in ten of random smooth curves lie.
         estimate = max(near / 2, (self._usual or 0) / self._ratio)
+        if self.doubts.from_corners:
+            estimate *= _CANCELLING
         as_usual = self._usual and low * self._usual <= near <= high * self._usual
         grown = max(self.doubts.growth) > NOTABLE_GROWTH
         if grown or not as_usual:
@@ -167,8 +169,6 @@ class Estimator:
                 estimate = max(estimate, _ERRATIC * near, _ERRATIC * far / self._ratio)
             if not second.failed and getattr(second.solver, "at_round_off", False):
                 estimate = max(estimate, 2 * far)  # all three may then differ by round-off alone
-        if self.doubts.from_corners:
-            estimate *= _CANCELLING
         estimate += spacing + getattr(solver, "start_error", 0.0)
         return estimate + TOUCHING * self._size * getattr(solver, "touching", False)
 

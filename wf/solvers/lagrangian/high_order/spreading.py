@@ -113,18 +113,19 @@ class Spreading:
         if flow.pressure:  # which the profiles lack
             most = min(most, (_PRESSURE_SHARE * allowed / abs(flow.pressure)) ** (1 / order))
         stretches = _STRETCH / 2 * np.abs(self._each_corner(self._table.lengths))
-        found = CornerScales(
-            self.arcs, self._angles, stretches, flow, allowed, reach, least, max(most, least)
-        )
         # At the reach R, a corner moves at about R^(1 − order)/order, or its stretch times that.
         lead = _LEAD_SHARE * order * allowed * reach ** (order - 1) / np.maximum(stretches, 1)
         # Overlapping profiles move a smooth bend at the wrong speed, which errs as a lead does.
         overlapping = (_OVERLAP_SHARE * lead) ** (1 / order)
-        scales = np.minimum(found.scales, np.maximum(self._nearest / _OVERLAP, overlapping))
+        each_most = np.maximum(self._nearest / _OVERLAP, overlapping).clip(least, max(most, least))
+        found = CornerScales(
+            self.arcs, self._angles, stretches, flow, allowed, reach, least, each_most
+        )
+        scales = found.scales
         # One tension serves all the corners, so none may be ahead.
         lead = 0 * lead if flow.preserve_length else np.minimum(lead, found.leads)
         latest = (scales.min() ** order + lead) ** (1 / order)
-        return np.maximum(np.minimum(scales, latest), least), found.excess
+        return np.minimum(scales, latest), found.excess
 
     def _choose_profiles(self) -> None:
         """A corner takes the profile of its own angle, or the first-order one, at the angle 0."""
