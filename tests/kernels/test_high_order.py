@@ -63,7 +63,9 @@ def test_points_can_be_even_or_within_a_distance():
     assert max(off_ellipse(even), off_ellipse(close)) < 1e-13
     sag = shapely.distance(shapely.points(even), shapely.linearrings(close)).max()
     assert 5e-6 < sag < 1e-5
-    rough = curve.within_on_cubics(1e-5)[0]
+    stepper = GraphStepper(WILLMORE, 4)
+    descent = SmoothDescent(stepper, Rule(stepper.modes, 1e-6, 4), ellipse(graded(150)), 1, 1, 16)
+    rough = descent.polygon(1e-5, 3, 4)[0] - [3, 4]
     assert len(close) - 2 <= len(rough) <= len(close)
     assert off_ellipse(rough) < sag / 3
 

@@ -15,7 +15,7 @@ A scheme proposes a step and estimates its error. The rule adds what that estima
 from libc.float cimport DBL_EPSILON
 from libc.math cimport sqrt
 
-from wf._ext.law cimport Law, own_rate, relative_rise
+from wf._ext.law cimport Law, is_loaded, own_rate, relative_rise
 from wf._ext.polygon cimport Measures
 
 # Relative rises of the objective, against a unit round-off of 1e-16: one that restoring the
@@ -28,6 +28,9 @@ cdef double ROUND_OFF_MOVE = 8 * DBL_EPSILON, SLIGHT_MOVE = 1000 * DBL_EPSILON
 # The growth rate over the strain rate at which a mode outruns the curve. On the reference curves
 # and on cells the true ratio stays under 3, and its cheap bound under about 25.
 cdef double OUTRUNS = 20
+# With no load to buckle a curve, the bound is reached only at the peaks of tight bends, which are
+# too short for a mode. It must then be so many times as high, before the modes are counted.
+cdef double UNLOADED_SLACK = 4
 # Of the size, over (τσ)^order. A third-order estimate for δ_t = σδ is δ·(τσ)³/6, and a mode stops
 # outrunning at δ = 1/20. Higher orders get no more: their companions would all step at the limit.
 cdef double GROWTH_ERROR = 1 / OUTRUNS / 6
@@ -128,7 +131,8 @@ cdef class Rule:
         course.rests = course.slow and self.comes_to_rest(step, noise)
         cdef double guess = course.rate
         course.rate = 0
-        if course.rests or not self.modes.growth_bound() > least_rate:
+        cdef double slack = 1 if guess > 0 or is_loaded(self.modes.law) else UNLOADED_SLACK
+        if course.rests or not self.modes.growth_bound() > slack * least_rate:
             return 0
         self.modes.prepare()
         least_rate = max(least_rate, self.modes.noise)

@@ -40,7 +40,8 @@ cdef inline double grading_for(double resolution) noexcept:
 cdef class SpreadPolygon:
     """Corner j has the turn angles[j], the scale ℓ = scales[j] and the profile pieces[rows[j]].
 
-    `arcs` holds the arc length at each corner, and then the whole.
+    `arcs` holds the arc length at each corner, and then the whole. The profiles are cut off beyond
+    σ = `extent`.
     """
 
     cdef const double[:, ::1] points
@@ -50,11 +51,13 @@ cdef class SpreadPolygon:
     cdef double[:, ::1] tangents  # of the edge that leaves each corner
     cdef double[:, ::1] ways  # of the curve at each corner
     cdef Py_ssize_t n
+    cdef double extent
     cdef readonly double length
 
     def __init__(
         self, const double[:, ::1] points, const double[::1] arcs, const double[::1] angles,
         const double[::1] scales, const double[:, :, :, ::1] pieces, const Py_ssize_t[::1] rows,
+        double extent,
     ):
         cdef Py_ssize_t n = points.shape[0], j, ahead
         cdef double dx, dy, edge, half
@@ -66,6 +69,7 @@ cdef class SpreadPolygon:
             raise ValueError("a profile has the shape (PIECES, TERMS, 2)")
         self.points, self.arcs, self.angles, self.scales = points, arcs, angles, scales
         self.pieces, self.rows, self.n, self.length = pieces, rows, n, arcs[n]
+        self.extent = min(extent, <double> FARTHEST)
         self.tangents, self.ways = np.empty((2, n, 2))
         for j in range(n):
             if not (0 <= rows[j] < pieces.shape[0] and 0 < FARTHEST * scales[j] <= self.length):
@@ -97,9 +101,9 @@ cdef class SpreadPolygon:
         cdef double sums[4]
         cdef const double* terms
         cdef int piece, pair, lane
-        for i in range(count_below(arcs, lap + centre - FARTHEST * scale), arcs.shape[0]):
+        for i in range(count_below(arcs, lap + centre - self.extent * scale), arcs.shape[0]):
             sigma = ((arcs[i] - lap) - centre) * inverse
-            if not sigma < FARTHEST:
+            if not sigma < self.extent:
                 break
             place = (sqrt(1 + fabs(sigma)) - 1) * (<double> PIECE_COUNT / ROOT_SPAN)
             piece = <int> min(place, PIECE_COUNT - 1.0)
@@ -130,7 +134,7 @@ cdef class SpreadPolygon:
         with nogil:
             while (lap - 1) * self.length < arcs[count - 1]:
                 for j in range(self.n):
-                    s, extent = lap * self.length + self.arcs[j], FARTHEST * self.scales[j]
+                    s, extent = lap * self.length + self.arcs[j], self.extent * self.scales[j]
                     if arcs[0] - extent < s < arcs[count - 1] + extent:
                         self.add_corner(j, lap * self.length, arcs, out)
                 lap += 1

@@ -18,10 +18,7 @@ from wf._ext.smooth_curve cimport (
     GEOMETRY_ROWS, PAD, STENCIL, cumulate, describe, geometry_in, interpolate, measure_smooth,
     round_off, row, scratch, sixth_difference, wrap,
 )
-from wf._ext.vectors cimport Row, Source
-
-cdef extern from "dispatch.h":
-    ctypedef void cloned_void "wf_cloned_void"
+from wf._ext.vectors cimport Row, Source, wide_void
 
 cdef double GRADING = 0.15  # of an edge, by which the next may differ: differences err by 0.15⁸/630
 cdef double BLUR = 5  # nodes. Cut off at PAD, the Gaussian leaves ripples of 1e-9.
@@ -47,7 +44,7 @@ cdef inline double rough_cube_root(double value) noexcept nogil:
     return single
 
 
-cdef cloned_void wanted_edges(
+cdef wide_void wanted_edges(
     Py_ssize_t n, Source edge, Source k, Source k_s, Source k_ss, double resolution,
     double allowed, double least_rate, double noise, Row wanted,
 ) noexcept nogil:
@@ -65,7 +62,7 @@ cdef cloned_void wanted_edges(
         wanted[i] = resolution * h / max(turn, least_rate * h)
 
 
-cdef cloned_void blur(Py_ssize_t n, Source f, Row out) noexcept nogil:
+cdef wide_void blur(Py_ssize_t n, Source f, Row out) noexcept nogil:
     cdef Py_ssize_t i
     cdef int j
     for i in range(n):

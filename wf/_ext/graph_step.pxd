@@ -16,6 +16,7 @@ cdef class GraphStepper:
     cdef int solved  # the constraints that the solves under way take into account
     cdef Py_ssize_t capacity
     cdef Geometry curve  # which `linearise`, `step` and `project` work on
+    cdef void* user  # whoever last asked for `curve`; NULL once anything else has changed it
     cdef readonly SmoothModes modes
     cdef double mass  # the m of the mass matrix in the step under way
     cdef double pinch  # the largest δ·k of the last step: at 1, its normals cross

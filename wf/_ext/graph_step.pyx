@@ -25,7 +25,7 @@ from wf._ext.smooth_curve cimport (
     GEOMETRY_ROWS, REACH, STENCIL, describe, first_difference, geometry_in, measure_smooth, row,
     scratch, second_difference, sixth_difference, wrap,
 )
-from wf._ext.vectors cimport LANES, Row, Source
+from wf._ext.vectors cimport LANES, Row, Source, wide_void
 
 cdef extern from "dispatch.h":
     ctypedef void cloned_void "wf_cloned_void"
@@ -59,7 +59,7 @@ cdef double SLIGHT_OFFSET = 1e-3  # of the least radius: it roughens the curve l
 cdef double LEAST_ROTATION = 1e-5
 
 
-cdef cloned_void graph_geometry(
+cdef wide_void graph_geometry(
     Py_ssize_t n, const Geometry* g, Source shift_x, Source shift_y, Row k, Row inverse_square,
     Row stretch, Row slant, Row weight,
 ) noexcept nogil:
@@ -83,7 +83,7 @@ cdef cloned_void graph_geometry(
         slant[i], weight[i] = edge * base_edge[i] / along, along / base_edge[i]
 
 
-cdef cloned_void graph_speeds(
+cdef wide_void graph_speeds(
     Py_ssize_t n, Law law, Source k, Source inverse_square, Source stretch, Source slant, Row speed
 ) noexcept nogil:
     cdef Py_ssize_t i
@@ -203,6 +203,7 @@ cdef class GraphStepper:
             self.factors = np.empty((self.capacity, sizeof(Factors) // sizeof(double)))
             self.sides = np.zeros((1 + self.constraints, LANES * self.capacity))
             self.curve = geometry_in(self.rows, 0)
+            self.user = NULL
         return 0
 
     cdef double* spare(self, int i) noexcept nogil:
@@ -501,6 +502,7 @@ cdef class GraphStepper:
         for i in range(4):
             rates[i] = 1 / tau
         self.solved = self.constraints
+        self.user = NULL
         for _attempt in range(NEWTON_LIMIT):
             describe(&self.curve, points, n)
             measures[0] = measure_smooth(&self.curve)
@@ -543,5 +545,6 @@ cdef class GraphStepper:
         if points.shape[0] < STENCIL or points.shape[1] != 2:
             raise ValueError("points must be (n, 2), with n >= 12")
         self.reserve(points.shape[0])
+        self.user = NULL
         describe(&self.curve, &points[0, 0], points.shape[0])
         return measure_smooth(&self.curve)

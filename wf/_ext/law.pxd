@@ -40,6 +40,13 @@ cdef inline double relative_rise(Law law, Measures before, Measures after) noexc
     return (objective(law, after) - objective(law, before)) / objective_scale(law, before)
 
 
+# Whether a pressure, a constraint or a tension acts on the curve, beside its own bends.
+cdef inline bint is_loaded(Law law) noexcept nogil:
+    if law.diffusion:  # which keeps the area by itself
+        return False
+    return law.pressure != 0 or law.pull != 0 or law.preserve_length or law.preserve_area
+
+
 # The time that the flow takes to act over this length.
 cdef inline double time_scale(Law law, double length) noexcept nogil:
     cdef double square = length * length

@@ -73,6 +73,12 @@ cdef void describe(Geometry* g, const double* points, Py_ssize_t n) noexcept nog
 
 cdef Measures measure_smooth(const Geometry* g) noexcept nogil
 
+# The parts into which to divide each edge, for chords that are this near the curve.
+cdef void divide_for_chords(Geometry* g, double distance, double* parts) noexcept nogil
+
+# Raise them to whole numbers, and return their sum.
+cdef Py_ssize_t round_parts(Py_ssize_t n, double* parts) noexcept nogil
+
 # sums[i] = ∫f from node 0 to node i, to sixth order, continued for `interpolate`. Returns ∮f.
 cdef double cumulate(double* f, Py_ssize_t n, double* sums) noexcept nogil
 

@@ -12,9 +12,9 @@ from math import comb, factorial
 
 import numpy as np
 
-from libc.math cimport M_PI, ceil, fabs, isfinite, lround, sqrt
+from libc.math cimport M_PI, fabs, isfinite, lround, sqrt
 
-from wf._ext.vectors cimport Row, Source
+from wf._ext.vectors cimport Row, Source, wide_void
 
 cdef extern from "dispatch.h":
     ctypedef void cloned_void "wf_cloned_void"
@@ -53,13 +53,13 @@ cdef void wrap(double* f, Py_ssize_t n, int width, double period) noexcept nogil
         f[n + j], f[-1 - j] = f[j] + period, f[n - 1 - j] - period
 
 
-cdef cloned_void differentiate(Py_ssize_t n, Source f, Row f1, Row f2) noexcept nogil:
+cdef wide_void differentiate(Py_ssize_t n, Source f, Row f1, Row f2) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(n):
         f1[i], f2[i] = first_difference(f, i), second_difference(f, i)
 
 
-cdef cloned_void curvatures(
+cdef wide_void curvatures(
     Py_ssize_t n, Source x1, Source y1, Source x2, Source y2, Row edge, Row stretch, Row k
 ) noexcept nogil:
     cdef Py_ssize_t i
@@ -71,7 +71,7 @@ cdef cloned_void curvatures(
         k[i] = (x1[i] * y2[i] - y1[i] * x2[i]) * inverse * inverse * inverse
 
 
-cdef cloned_void slopes(
+cdef wide_void slopes(
     Py_ssize_t n, Source k, Source edge, Source stretch, Row k_s, Row k_ss
 ) noexcept nogil:
     cdef Py_ssize_t i
@@ -233,6 +233,27 @@ cdef inline double fourth_derivative(const Geometry* g, Py_ssize_t i) noexcept n
     return fabs(g.k_ss[i]) + 3 * fabs(g.k[i]) * g.k[i] * g.k[i]
 
 
+cdef void divide_for_chords(Geometry* g, double distance, double* parts) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double edge, sharpest
+    # A chord of length r lies r²k/8 from its arc. The 1.2 is for k's rise between nodes.
+    cdef double factor = 1.2 / 8 / distance
+    wrap(g.edge, g.n, 1, 0)
+    for i in range(g.n):
+        edge = max(g.edge[i], g.edge[i + 1])
+        sharpest = max(fabs(g.k[i]), fabs(g.k[i + 1]))
+        parts[i] = edge * sqrt(factor * sharpest)
+
+
+cdef Py_ssize_t round_parts(Py_ssize_t n, double* parts) noexcept nogil:
+    cdef Py_ssize_t i, whole, count = 0
+    for i in range(n):
+        whole = 1 + <Py_ssize_t> parts[i] if parts[i] > 1 else 1
+        parts[i] = whole
+        count += whole
+    return count
+
+
 cdef class SmoothCurve:
     """The curve through these nodes, for callers outside the kernels."""
 
@@ -297,35 +318,8 @@ cdef class SmoothCurve:
 
     def within(self, double distance):
         """The nodes, points between them whose polygon is this near the curve, and its tips."""
-        self.divide_for_chords(distance)
+        divide_for_chords(&self.g, distance, self.parts)
         return self.divided(True)
-
-    def within_on_cubics(self, double distance):
-        """As `within`, but on the cubics of `wf._ext.extremes`, where points are found sooner.
-
-        They are off the curve by about a hundredth of an edge times the cube of its turn.
-        """
-        cdef Geometry* g = &self.g
-        self.divide_for_chords(distance)
-        cdef Py_ssize_t i, j, count = self.round_parts()
-        result = np.empty((count, 2)), np.empty(count)
-        cdef double[:, ::1] points = result[0]
-        cdef double[::1] curvature = result[1]
-        cdef double dx, dy, u, bulge
-        count = 0
-        for i in range(g.n):
-            dx, dy = g.x[i + 1] - g.x[i], g.y[i + 1] - g.y[i]
-            points[count, 0], points[count, 1], curvature[count] = g.x[i], g.y[i], g.k[i]
-            count += 1
-            for j in range(1, <Py_ssize_t> self.parts[i]):
-                u = j / self.parts[i]
-                bulge = u * (1 - u) * ((2 - u) * g.k[i] + (1 + u) * g.k[i + 1]) / 6
-                bulge *= sqrt(dx * dx + dy * dy)
-                points[count, 0] = g.x[i] + u * dx + bulge * dy
-                points[count, 1] = g.y[i] + u * dy - bulge * dx
-                curvature[count] = g.k[i] + u * (g.k[i + 1] - g.k[i])
-                count += 1
-        return result
 
     def for_cubics(self, double distance):
         """The nodes, and points between them whose cubics are this near the curve."""
@@ -339,27 +333,9 @@ cdef class SmoothCurve:
             self.parts[i] = edge * sqrt(sqrt(5. / 384 * fourth / distance))
         return self.divided(False)
 
-    cdef void divide_for_chords(self, double distance) noexcept:
-        cdef Geometry* g = &self.g
-        cdef Py_ssize_t i
-        cdef double edge, sharpest
-        for i in range(g.n):
-            edge = max(g.edge[i], g.edge[i + 1])
-            sharpest = max(fabs(g.k[i]), fabs(g.k[i + 1]))
-            # A chord of length r lies r²k/8 from its arc. The 1.2 is for k's rise between nodes.
-            self.parts[i] = edge * sqrt(1.2 / 8 * sharpest / distance)
-
-    cdef Py_ssize_t round_parts(self) noexcept:
-        """Make each edge's parts a whole number, and return their sum."""
-        cdef Py_ssize_t i, count = 0
-        for i in range(self.g.n):
-            self.parts[i] = ceil(self.parts[i]) if self.parts[i] > 1 else 1
-            count += <Py_ssize_t> self.parts[i]
-        return count
-
     cdef tuple divided(self, bint with_tips):
         """The points that divide each edge into its parts."""
-        cdef double[::1] indices = np.empty(self.round_parts() + self.g.n)
+        cdef double[::1] indices = np.empty(round_parts(self.g.n, self.parts) + self.g.n)
         cdef Py_ssize_t i, j, count = 0
         cdef double tip = 0  # in parts
         for i in range(self.g.n):

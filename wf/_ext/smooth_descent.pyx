@@ -17,7 +17,9 @@ from wf._ext.graded_mesh cimport Fit, redistribute, weigh_nodes
 from wf._ext.graph_step cimport GraphStepper
 from wf._ext.law cimport Law, objective, objective_scale, relative_rise, time_scale
 from wf._ext.polygon cimport Measures
-from wf._ext.smooth_curve cimport STENCIL, describe, measure_smooth, round_off
+from wf._ext.smooth_curve cimport (
+    STENCIL, Geometry, describe, divide_for_chords, measure_smooth, round_off, round_parts,
+)
 
 # Of an edge over the edge wanted. The coarsest errs 1.1⁸ = 2 times as much. Edges shrink where a
 # tip retreats, and past the finest they crease the mesh, which the differences cannot follow.
@@ -38,7 +40,8 @@ cdef class SmoothDescent:
 
     A step may err by the rule's tolerance, and by `share` of an edge: a tight tip is soon gone, but
     must be right on its own scale while it lasts. The mesh has `resolution` radians a node, and at
-    least `fewest` nodes.
+    least `fewest` nodes. If the caller `heeds_tolerance`, a step that errs by more is not looked at
+    further, and must not be accepted.
     """
 
     cdef GraphStepper stepper
@@ -51,16 +54,18 @@ cdef class SmoothDescent:
     cdef Course present_course, proposed_course
     cdef Fit fit  # of the proposed curve
     cdef double share, resolution, most_pinch, length, area, tau
+    cdef bint heeds_tolerance
     cdef readonly bint moves
 
     def __init__(
         self, GraphStepper stepper, Rule rule, const double[:, ::1] points, double share,
-        double resolution, Py_ssize_t fewest,
+        double resolution, Py_ssize_t fewest, bint heeds_tolerance=False,
     ):
         if points.shape[0] < STENCIL or points.shape[1] != 2:
             raise ValueError("points must be (n, 2), with n >= 12")
         self.stepper, self.rule, self.law = stepper, rule, stepper.law
         self.share, self.resolution, self.fewest = share, resolution, fewest
+        self.heeds_tolerance = heeds_tolerance
         self.most_pinch = DIFFUSION_PINCH if self.law.diffusion else PINCH
         self.current = self.trial = np.empty(0)
         self.restore(np.concatenate([np.asarray(points).ravel(), np.zeros(EXTRAS)]))
@@ -77,8 +82,38 @@ cdef class SmoothDescent:
     def curvature(self):
         result = np.empty(self.n)
         cdef double[::1] out = result
-        describe(&self.stepper.curve, &self.current[0], self.n)
+        self.describe_current()
         memcpy(&out[0], self.stepper.curve.k, self.n * sizeof(double))
+        return result
+
+    def polygon(self, double distance, double x, double y):
+        """Points and curvatures whose polygon is this near the curve, with its origin at (x, y).
+
+        Those between the nodes lie on the cubics of `wf._ext.extremes`, where they are found
+        soonest. They are off the curve by about a hundredth of an edge times the cube of its turn.
+        """
+        self.describe_current()
+        cdef Geometry* g = &self.stepper.curve
+        cdef double* parts = self.stepper.spare(1)
+        divide_for_chords(g, distance, parts)
+        cdef Py_ssize_t i, j, count = round_parts(g.n, parts)
+        result = np.empty((count, 2)), np.empty(count)
+        cdef double[:, ::1] points = result[0]
+        cdef double[::1] curvature = result[1]
+        cdef double dx, dy, u, bulge
+        count = 0
+        for i in range(g.n):
+            dx, dy = g.x[i + 1] - g.x[i], g.y[i + 1] - g.y[i]
+            points[count, 0], points[count, 1], curvature[count] = g.x[i] + x, g.y[i] + y, g.k[i]
+            count += 1
+            for j in range(1, <Py_ssize_t> parts[i]):
+                u = j / parts[i]
+                bulge = u * (1 - u) * ((2 - u) * g.k[i] + (1 + u) * g.k[i + 1]) / 6
+                bulge *= sqrt(dx * dx + dy * dy)
+                points[count, 0] = (g.x[i] + u * dx + bulge * dy) + x
+                points[count, 1] = (g.y[i] + u * dy - bulge * dx) + y
+                curvature[count] = g.k[i] + u * (g.k[i + 1] - g.k[i])
+                count += 1
         return result
 
     @property
@@ -113,7 +148,7 @@ cdef class SmoothDescent:
 
     def multipliers(self):
         """The tension and pressure that hold the length and the area."""
-        describe(&self.stepper.curve, &self.current[0], self.n)
+        self.describe_current()
         self.stepper.find_multipliers()
         return self.stepper.tension, self.stepper.pressure
 
@@ -132,7 +167,8 @@ cdef class SmoothDescent:
         memcpy(&self.current[0], &state[0], 2 * self.n * sizeof(double))
         self.length, self.area = state[2 * self.n], state[2 * self.n + 1]
         self.present_course = read_course(state[2 * self.n + 2:])
-        describe(&self.stepper.curve, &self.current[0], self.n)
+        self.stepper.user = NULL
+        self.describe_current()
         self.now = measure_smooth(&self.stepper.curve)
 
     def fastest_mode(self):
@@ -180,6 +216,7 @@ cdef class SmoothDescent:
         cdef double wanted = max(self.fit.wanted, self.fewest)
         cdef Py_ssize_t count = <Py_ssize_t> ceil(wanted)
         self.current, self.trial, self.now = self.trial, self.current, self.proposed
+        self.stepper.user = <void*> self if self.stepper.user == &self.fit else NULL
         if (
             self.fit.coarsest * wanted > COARSEST * self.fit.wanted or count < LEAST_WANTED * self.n
             or self.fit.finest * count < FINEST * self.fit.wanted
@@ -187,6 +224,12 @@ cdef class SmoothDescent:
             self.reserve(count)
             with nogil:
                 self.remesh(count, highest)
+
+    cdef void describe_current(self) noexcept nogil:
+        """Make it the stepper's curve, unless it still is."""
+        if self.stepper.user != <void*> self:
+            describe(&self.stepper.curve, &self.current[0], self.n)
+            self.stepper.user = <void*> self
 
     cdef int reserve(self, Py_ssize_t n) except -1:
         self.stepper.reserve(n)
@@ -196,7 +239,7 @@ cdef class SmoothDescent:
 
     cdef double propose(self, double tau) except -1 nogil:
         cdef Step step = Step(tau, self.rule.tolerance * self.now.size, 0, 0)
-        describe(&self.stepper.curve, &self.current[0], self.n)
+        self.describe_current()
         cdef double noise = round_off(&self.stepper.curve, self.now.length)
         cdef const Measures* slow = &self.now if self.present_course.slow else NULL
         cdef double ratio = self.stepper.step(&step, self.share, 4 * noise, slow, &self.trial[0])
@@ -204,9 +247,12 @@ cdef class SmoothDescent:
         if ratio == INFINITY:
             return INFINITY
         ratio = max(ratio, (self.stepper.pinch / self.most_pinch) ** self.rule.order)
+        if ratio > 1 and self.heeds_tolerance:
+            return ratio * self.rule.tolerance
         if not self.restore_constraints(&self.trial[0], self.n, &self.proposed):
             return INFINITY
         self.fit = self.weigh()
+        self.stepper.user = &self.fit  # stands for the proposed curve
         cdef double rise = relative_rise(self.law, self.now, self.proposed)
         cdef bint growing = self.present_course.rate > 0
         cdef Verdict verdict = self.rule.judge(rise, step.move / self.now.size, 0, 0, growing)
@@ -228,9 +274,9 @@ cdef class SmoothDescent:
     cdef void remesh(self, Py_ssize_t count, double highest) noexcept nogil:
         cdef double* rows[2]
         cdef Measures measures
-        # Anew, since another curve may have used the stepper since the attempt.
-        describe(&self.stepper.curve, &self.current[0], self.n)
-        self.weigh()
+        if self.stepper.user != <void*> self:  # it has grown, or served another curve
+            self.describe_current()
+            self.weigh()
         rows[:] = [self.stepper.curve.x, self.stepper.curve.y]
         redistribute(
             self.n, self.stepper.spare(0), self.stepper.spare(1), rows, 2, count, &self.trial[0]
@@ -241,6 +287,7 @@ cdef class SmoothDescent:
         if is_real_fall(rise / objective_scale(self.law, self.now)):
             memcpy(&self.current[0], &self.trial[0], 2 * count * sizeof(double))
             self.n, self.now = count, measures
+            self.stepper.user = <void*> self
 
     cdef bint restore_constraints(
         self, double* points, Py_ssize_t n, Measures* measures

@@ -7,6 +7,7 @@ cdef class SmoothModes(Modes):
     cdef const Geometry* curve
     cdef double tension
     cdef double[:, ::1] values
+    cdef double[::1] changes  # the weights of Cδ at each node, from node −REACH on
 
     # The curve must stay as it is while its modes are asked for. `tension` holds its length.
     cdef void look_at(self, const Geometry* curve, Measures measures, double tension) noexcept nogil

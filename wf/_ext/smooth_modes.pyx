@@ -75,31 +75,34 @@ cdef class SmoothModes(Modes):
         cdef double stiffness = self.law.bending + self.law.diffusion
         cdef double pull = self.law.pull + self.tension
         cdef double outer[WIDTH]
-        cdef double inner[WIDTH]
         cdef double entries[2 * WIDTH - 1]
-        cdef double k, weight, trace = 0
+        cdef double k, total, slope, trace = 0
         cdef Py_ssize_t i, j
         cdef int d, e
         if g.n > self.values.shape[1]:
             with gil:
                 self.values = np.empty((ROWS, g.n + g.n // 4))
+                self.changes = np.empty(WIDTH * (self.values.shape[1] + 2 * REACH))
+        cdef double* changes = &self.changes[0]
+        for i in range(g.n + 2 * REACH):
+            j = (i + g.n - REACH) % g.n
+            second_derivative(g, j, changes + WIDTH * i)
+            changes[WIDTH * i + REACH] += g.k[j] * g.k[j]
         self.matrix.clear(g.n, 2 * REACH)
         for i in range(g.n):
             k = g.k[i]
-            for d in range(2 * WIDTH - 1):
-                entries[d] = 0
             second_derivative(g, i, outer)
             for d in range(WIDTH):
-                weight = stiffness * outer[d]  # of Cδ at the node j
-                if d == REACH:
-                    weight += 1.5 * self.law.bending * k * k - pull
-                j = i + d - REACH
-                j += g.n * (j < 0) - g.n * (j >= g.n)
-                second_derivative(g, j, inner)
-                inner[REACH] += g.k[j] * g.k[j]
-                for e in range(WIDTH):
-                    entries[d + e] += weight * inner[e]
-                entries[REACH + d] += stiffness * k * g.k_s[i] * FIRST[d] / g.edge[i]
+                outer[d] *= stiffness  # the weight of Cδ at the node i + d − REACH
+            outer[REACH] += 1.5 * self.law.bending * k * k - pull
+            for e in range(2 * WIDTH - 1):
+                total = 0
+                for d in range(max(e - WIDTH + 1, 0), min(e + 1, WIDTH)):
+                    total += outer[d] * changes[WIDTH * (i + d) + e - d]
+                entries[e] = total
+            slope = stiffness * k * g.k_s[i] / g.edge[i]
+            for d in range(WIDTH):
+                entries[REACH + d] += slope * FIRST[d]
             entries[2 * REACH] += stiffness * (2 * k * g.k_ss[i] + g.k_s[i] * g.k_s[i])
             for d in range(2 * WIDTH - 1):
                 entries[d] *= g.edge[i]

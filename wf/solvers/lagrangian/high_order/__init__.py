@@ -37,6 +37,8 @@ _LOOSEST = {4: 1e-3, 2: 1e-4}  # past 0.6 radians a node, the differences are no
 # suits a pressure of 2e6 on the unit ring.
 _FEWEST_WAVES, _MOST_WAVES = 1.5, 1000.0
 
+_FIRST_STEP = 4.0  # of the start's time, from corners: the cheapest on pixel outlines
+
 _POLYGON_ERROR = 1e-5  # of the size, between the written polygon and the curve
 _CUBIC_ERROR = 0.1  # of the error allowed, between the cubics of `refined` and the curve
 # A closed curve with 2·E·L below 112.4, the figure eight's, is simple (Müller and Rupp, Advances
@@ -81,7 +83,9 @@ class HighOrder(MultirateSolver):
         self._curves: list[SmoothDescent] = []
         self._start_errors: list[float] = []
         for start, mesh in zip(self._starts, meshes, strict=True):
-            curve = SmoothDescent(stepper, rule, start.points, share, resolution, mesh.fewest)
+            curve = SmoothDescent(
+                stepper, rule, start.points, share, resolution, mesh.fewest, not step
+            )
             # What the start misses of a length or an area that is held must be given back.
             missed = curve.hold(start.outline.length, start.outline.area) if start.outline else 0.0
             self._curves.append(curve)
@@ -89,8 +93,8 @@ class HighOrder(MultirateSolver):
         super().__init__(self._curves, flow, tolerance, step)
         for clock, start in zip(self._clocks, self._starts, strict=True):
             clock.time = start.time
-            if start.has_corners and not step:  # whose steps are about as long as their age
-                clock.controller.proposed = min(clock.controller.proposed, start.time)
+            if start.has_corners and not step:
+                clock.controller.proposed = min(clock.controller.proposed, _FIRST_STEP * start.time)
 
     @property
     def start_error(self) -> float:
@@ -156,13 +160,10 @@ class HighOrder(MultirateSolver):
             return self._sampled(index, None)
         curve = self._curves[index]
         energy, length, area, turning = curve.measures
+        distance = math.inf
         if len(self._curves) > 1 or 2 * energy * length > _PLAINLY_SIMPLE:
             distance = max(_POLYGON_ERROR, 3 * self._tolerance) * curve.size
-            points, curvature = SmoothCurve(curve.points).within_on_cubics(distance)
-        else:
-            points, curvature = curve.points, curve.curvature
-        # As complex numbers, which NumPy adds several times as fast as rows of two.
-        points.view(np.complex128)[:] += complex(*self._origins[index])
+        points, curvature = curve.polygon(distance, *self._origins[index].tolist())
         return Curve(points, curvature, energy, length, area, turning)
 
     def _starting_warning(self, index: int) -> str | None:

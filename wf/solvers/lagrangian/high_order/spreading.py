@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wf._ext.corner_scales import CornerScales
+from wf._ext.corner_scales import TAIL_DECAY, CornerScales
 from wf._ext.corners import EXTENT, SpreadPolygon
 from wf.geometry.arclength import edge_lengths, vertex_angles
 from wf.geometry.arrays import Floats, Points
@@ -19,6 +19,8 @@ from wf.solvers.lagrangian.high_order.profiles import family_of, table_of
 _OVERLAP = 2.0  # scales: corners that are nearer to each other add up only to first order
 _STANDS_OUT = 2.5  # times its neighbours' turns: between a pixel outline's 90° and its 135°
 _STRETCH = 1.4  # times the length gained on a side: how much later a profile's tail sets in
+# The step left where a profile's tail is cut off: of the least scale, and of the error allowed.
+_UNSEEN_BY_MESH, _UNSEEN_ERROR = 1e-4, 0.01
 _MOST_SECANTS = 6  # the length is nearly linear in the tension, so two or three do
 # Of the error allowed, the parts that each simplification may take by the formula beside it. With
 # these, none stands out among the errors of seeded polygons and of pixel outlines.
@@ -46,6 +48,7 @@ class Spreading:
         self._turns = np.abs(self._angles)
         self._nearest = np.minimum(edges, _shifted(edges, 1))
         self._tension = self._balancing_tension() if flow.preserve_length else 0.0
+        self._stretches = _STRETCH / 2 * np.abs(self._each_corner(self._table.lengths))
         self.scales, self.excess = self._largest_scales(reach)
         self._choose_profiles()
         if flow.preserve_area and not flow.diffusion:
@@ -67,7 +70,11 @@ class Spreading:
             scales = scales * (time / self.time) ** (1 / self._flow.order)
         pieces = self._family.at_tension(self._table.pieces, self._tension)
         pieces = np.einsum("ra,a...->r...", self._weights, pieces)
-        return SpreadPolygon(self._points, self.arcs, self._angles, scales, pieces, self._rows)
+        unseen = min(_UNSEEN_BY_MESH * scales.min(), _UNSEEN_ERROR * self._allowed)
+        extent = self._stretches.max() + math.log(scales.max() / unseen) / TAIL_DECAY
+        return SpreadPolygon(
+            self._points, self.arcs, self._angles, scales, pieces, self._rows, extent
+        )
 
     def shrink(self, factor: float) -> None:
         """Start earlier."""
@@ -112,7 +119,7 @@ class Spreading:
         most = min(reach, self.arcs[-1] / (EXTENT + 1), allowed / precision)
         if flow.pressure:  # which the profiles lack
             most = min(most, (_PRESSURE_SHARE * allowed / abs(flow.pressure)) ** (1 / order))
-        stretches = _STRETCH / 2 * np.abs(self._each_corner(self._table.lengths))
+        stretches = self._stretches
         # At the reach R, a corner moves at about R^(1 − order)/order, or its stretch times that.
         lead = _LEAD_SHARE * order * allowed * reach ** (order - 1) / np.maximum(stretches, 1)
         # Overlapping profiles move a smooth bend at the wrong speed, which errs as a lead does.

@@ -7,6 +7,7 @@ The flows that lower the length have no profile for a needle, so there it is fir
 Once the flow has acted over a length R, a cut at the depth d leaves an error of about d²/4R.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -28,6 +29,8 @@ from wf.solvers.lagrangian.high_order.spreading import Spreading
 # Of the error allowed, the start's part. A third costs a step or two more than the whole, and
 # leaves the steps' error the larger, so that the two seldom cancel and mislead an estimate.
 _SHARE = 0.3
+# The tolerance at which it has the whole. Steps this loose are held short by the tips anyway.
+_WHOLE_SHARE_AT = 1e-3
 # Of the size: the least scale. Edges at a tip are then about 1e-11 of it, and round-off disturbs
 # them by 1e-5. On random polygons, the flow magnifies that to about the error of so large a scale.
 _LEAST_SCALE = 5e-11
@@ -75,7 +78,8 @@ def starting_nodes(outline: Outline, flow: Flow, mesh: Mesh, first_frame: float)
     polygon = measure_polygon(points)
     corners, merged = _without_slivers(polygon, reach, _SHORTEST_EDGE * size)
     corners, cut = _without_needles(corners, flow, allowed, reach, _SHORTEST_EDGE * size)
-    spreading = Spreading(corners, flow, _SHARE * allowed, reach, _LEAST_SCALE * size)
+    share = max(_SHARE, math.sqrt(mesh.tolerance / _WHOLE_SHARE_AT))
+    spreading = Spreading(corners, flow, share * allowed, reach, _LEAST_SCALE * size)
     for _ in range(_MOST_RETRIES + 1):
         nodes = _nodes_on(spreading, flow, allowed, mesh)
         if nodes is not None and measure_polygon(nodes).turning == polygon.turning:
