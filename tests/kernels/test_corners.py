@@ -11,7 +11,7 @@ from support import high_order as plain
 from support.lagrangian import WILLMORE, sharp_polygon, star_polygon
 
 from wf._ext.corner_scales import CornerScales
-from wf._ext.corners import PIECES, TERMS, SpreadPolygon
+from wf._ext.corners import PIECES, TERMS, SpreadPolygon, piece_arcs
 from wf.geometry.arclength import edge_lengths, vertex_angles
 from wf.solvers.lagrangian.high_order import profiles, tabulate
 
@@ -82,6 +82,16 @@ def test_the_table_is_as_precise_as_it_says_between_its_angles(family, tension, 
     for angle, half in zip(angles, tabulate.follow(family.flow, angles, tension), strict=True):
         miss = powers @ (profile(family, angle, tension) - tabulate.entry(half, angle)[0])
         assert np.abs(miss).max() < family.precision
+
+
+@pytest.mark.parametrize("family", profiles.FAMILIES, ids=lambda family: family.name)
+@pytest.mark.parametrize("height", [1e-4, 1e-6, 1e-8])
+def test_no_profile_is_higher_than_said_where_its_tail_is_cut_off(family, height):
+    table, u = profiles.table_of(family), np.linspace(-1, 1, 9)
+    heights = np.abs(polyvander(u, TERMS - 1) @ table.pieces).max(axis=-1)
+    cuts = profiles.tail_length(height) + 0.7 * np.abs(table.lengths)
+    rounding = TERMS * 2.0**-27 if family.tensions > 1 else 0  # of that table's entries
+    assert heights[piece_arcs(u) > cuts[..., None, None]].max() < height + rounding
 
 
 def test_the_tips_lie_where_an_unrelated_solver_and_linear_theory_put_them():

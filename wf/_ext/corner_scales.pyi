@@ -1,8 +1,6 @@
 from wf.geometry.arrays import Floats
 from wf.solvers.flows import Flow
 
-TAIL_DECAY: float
-
 class CornerScales:
     scales: Floats
     leads: Floats

@@ -22,7 +22,6 @@ from wf._ext.corners cimport count_below
 # With this, and the shares below, seeded polygons and pixel outlines err by about what is allowed.
 cdef double WEIGHT = 0.4
 cdef double DECAY = 0.6  # bounds every profile's tail, which in the end falls faster
-TAIL_DECAY = DECAY
 # Radians. Where several corners together turn by more than this, their profiles must stay APART
 # scales from each other, or their sum would be no bulb, but a loop or a cusp.
 cdef double WIDEST_SPAN = 2.5, APART = 3

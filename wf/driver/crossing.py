@@ -50,9 +50,19 @@ class CrossingWatch:
 
     def shows(self, curves: Sequence[Curve]) -> bool:
         """Whether there is a crossing that was not known."""
+        return self._has_new(_crossings(curves), len(curves))
+
+    def follow(self, curves: Sequence[Curve]) -> bool:
+        """As `shows`; and if there is none, forget the crossings that have come apart."""
         present = _crossings(curves)
+        if self._has_new(present, len(curves)):
+            return True
+        self._known, self._count = present, len(curves)
+        return False
+
+    def _has_new(self, present: set[Pair], count: int) -> bool:
         # When a curve vanishes the others are renumbered, and only the number of pairs tells.
-        renumbered = len(curves) != self._count
+        renumbered = count != self._count
         return len(present) > len(self._known) if renumbered else bool(present - self._known)
 
     def among(self, places: Sequence[int]) -> Callable[[Sequence[Curve]], bool]:
@@ -63,10 +73,6 @@ class CrossingWatch:
             return any((places[a], places[b]) not in self._known for a, b in found)
 
         return shows
-
-    def update(self, curves: Sequence[Curve]) -> None:
-        """Forget the crossings that have come apart."""
-        self._known, self._count = _crossings(curves) if self._known else set(), len(curves)
 
     def describe(self, curves: Sequence[Curve]) -> str:
         return _describe(curves, min(_crossings(curves) - self._known))

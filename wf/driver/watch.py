@@ -136,12 +136,10 @@ class Watch:
         """The state at which the latest step brought a crossing, if it did. That ends the watch."""
         contact, solver = self._contact, self._solver
         state = self._confirm_suspects() if contact.suspects else None
-        if not state and contact.shows(curves):
+        if not state and contact.follow(curves):
             state = first_state(solver, self._before, contact.shows)
         if state:
             contact.watching = False
-        else:
-            contact.update(curves)
         return state
 
     def _confirm_suspects(self) -> State | None:

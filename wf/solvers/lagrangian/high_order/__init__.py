@@ -191,7 +191,7 @@ def _order(tolerance: float, has_bulbs: bool) -> int:
     Willmore flow magnifies the errors that steps make in a corner's bulb, so there it is higher.
     """
     digits = -math.log10(tolerance)
-    order = 1.01 + digits if has_bulbs else 0.7 + 0.9 * digits
+    order = 0.5 + 1.11 * digits if has_bulbs else 0.7 + 0.9 * digits
     return min(max(int(order), 4), 8)
 
 

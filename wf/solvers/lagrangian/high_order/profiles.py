@@ -100,6 +100,11 @@ def table_of(family: Family) -> Table:
         return Table(*(tables[f"{family.name}.{part}"].astype(float) for part in Table._fields))
 
 
+def tail_length(height: float) -> float:
+    """The σ beyond which every profile is under this small height, but for its stretch."""
+    return (-math.log(3 * height) / 0.236) ** 0.75  # linear theory's decay; a test holds the 3
+
+
 def chebyshev_points(low: float, high: float, count: int) -> Floats:
     return low + (high - low) * np.sin(np.linspace(0, math.pi / 2, count)) ** 2
 

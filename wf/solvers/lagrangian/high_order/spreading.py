@@ -9,12 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wf._ext.corner_scales import TAIL_DECAY, CornerScales
+from wf._ext.corner_scales import CornerScales
 from wf._ext.corners import EXTENT, SpreadPolygon
 from wf.geometry.arclength import edge_lengths, vertex_angles
 from wf.geometry.arrays import Floats, Points
 from wf.solvers.flows import Flow
-from wf.solvers.lagrangian.high_order.profiles import family_of, table_of
+from wf.solvers.lagrangian.high_order.profiles import family_of, table_of, tail_length
 
 _OVERLAP = 2.0  # scales: corners that are nearer to each other add up only to first order
 _STANDS_OUT = 2.5  # times its neighbours' turns: between a pixel outline's 90° and its 135°
@@ -71,7 +71,7 @@ class Spreading:
         pieces = self._family.at_tension(self._table.pieces, self._tension)
         pieces = np.einsum("ra,a...->r...", self._weights, pieces)
         unseen = min(_UNSEEN_BY_MESH * scales.min(), _UNSEEN_ERROR * self._allowed)
-        extent = self._stretches.max() + math.log(scales.max() / unseen) / TAIL_DECAY
+        extent = self._stretches.max() + tail_length(unseen / scales.max())
         return SpreadPolygon(
             self._points, self.arcs, self._angles, scales, pieces, self._rows, extent
         )
@@ -142,6 +142,7 @@ class Spreading:
         # The two profiles differ by about φ³·ℓ/25.
         slight = turns**3 * self.scales < 0.01 * self._allowed
         self._first_order = overlaps | slight
+        self.has_slight_corners = bool(slight.any())  # whose ripples draw no nodes
         chosen = np.where(self._first_order, 0.0, turns.round(12))
         angles, self._rows = np.unique(chosen, return_inverse=True)
         self._weights = self._family.angle_weights(angles)

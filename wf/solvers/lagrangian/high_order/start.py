@@ -117,7 +117,9 @@ def _nodes_on(spreading: Spreading, flow: Flow, allowed: float, mesh: Mesh) -> P
         if fitted is None:
             return None
         nodes = polygon.at(arcs := fitted)
-        if halving == _MOST_HALVINGS or _mean_miss(polygon, nodes, arcs) < 0.1 * allowed:
+        if halving == _MOST_HALVINGS or not spreading.has_slight_corners:
+            break
+        if _mean_miss(polygon, nodes, arcs) < 0.1 * allowed:
             break
     return nodes
 
@@ -162,7 +164,7 @@ def _fitted(
         count, (at, finest, coarsest) = len(at), better
         # A mesh that is nearly right has seen the curve, and has blurred the next one over enough
         # of that one's nodes. The same count twice may be the fewest that a mesh can have.
-        if coarsest < 1.3 and finest > 0.7 * (coarsest if count == len(at) else 1):
+        if coarsest < 1.4 and finest > 0.7 * (coarsest if count == len(at) else 1):
             return at
     # Ripples that one mesh sees and the next does not can keep the passes from settling. A tip that
     # is still being refined has a density of 2.5 or more.
