@@ -92,6 +92,16 @@ def test_the_estimate_is_at_least_the_error_in_every_frame(seed, flow):
         assert deviation(true, [ours], 1e-9) / size <= result.errors[frame] <= 1e-4
 
 
+def test_a_corner_keeps_its_own_profile_beside_a_slight_one():
+    split = [[0, 0], [1, 0], [1.0001, 0.0002], [1.499, 1], [0, 1]]
+    loose, tight = (
+        HighOrder([Outline(np.array(split))], WILLMORE, tolerance=tolerance, first_frame=1e-6)
+        for tolerance in (1e-8, 1e-11)
+    )
+    final_curve(tight, 1e-6)
+    assert deviation(final_curve(loose, 1e-6).points, tight.refined(), 1e-12) < 1.5e-8
+
+
 def test_the_astroid_meets_1e_7(tmp_path):
     flags = ["--accuracy", "1e-7", "--set", "output.gif=false", "--set", "output.figure=false"]
     assert wf_command("run", "astroid", *flags, "-o", tmp_path).status == 0

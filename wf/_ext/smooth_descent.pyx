@@ -67,6 +67,8 @@ cdef class SmoothDescent:
         self.share, self.resolution, self.fewest = share, resolution, fewest
         self.heeds_tolerance = heeds_tolerance
         self.most_pinch = DIFFUSION_PINCH if self.law.diffusion else PINCH
+        # Where this limits the steps, a finer run must still take shorter ones than a coarser.
+        self.most_pinch *= min(rule.tolerance / 1e-4, 1.0) ** (1 / 16.0)
         self.current = self.trial = np.empty(0)
         self.restore(np.concatenate([np.asarray(points).ravel(), np.zeros(EXTRAS)]))
         self.length, self.area = self.now.length, self.now.area

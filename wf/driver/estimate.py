@@ -150,8 +150,9 @@ class Estimator:
         # Two runs' errors may happen to agree, so the estimate is never under the run's tolerance,
         # within which nine frames in ten of random smooth curves lie.
         estimate = max(near / 2, (self._usual or 0) / self._ratio)
-        if self.doubts.from_corners:
-            estimate *= _CANCELLING
+        if self.doubts.corners:
+            # The runs may have the same start, or its error may cancel that of the steps.
+            estimate = _CANCELLING * max(estimate, self.doubts.corners)
         as_usual = self._usual and low * self._usual <= near <= high * self._usual
         grown = max(self.doubts.growth) > NOTABLE_GROWTH
         if grown or not as_usual:

@@ -81,7 +81,9 @@ class Planner:
             most /= _ROUND_OFF_MARGIN
         elif run["error"] == UNKNOWN:
             jump = self._refinement.ratio
-        factor = run["factor"] * max(jump, 2)
+        # An error that fell less than planned may linger, and at high order a long jump is cheap.
+        lingers = self._refinement.predictable and run["factor"] > self.first_factor
+        factor = run["factor"] * max(jump, self._refinement.ratio if lingers else 2)
         if _growth(run) > NOTABLE_GROWTH:
             factor = self._refinement.symmetric(self._settings, factor)
         return min(factor, most)

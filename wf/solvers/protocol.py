@@ -48,7 +48,7 @@ class Doubts(NamedTuple):
     seed: float = 0.0  # of the size: the highest mode that a rest on a saddle may have ignored
     slip: float = 0.0  # how far a curve would have slid, but for the friction of its polygon
     roughness: float = 0.0  # that friction, over the force that would slide it
-    from_corners: bool = False  # the start's and the steps' errors are then alike, and may cancel
+    corners: float = 0.0  # the error allowed, if a curve started from corners
 
 
 class Solver(Protocol):

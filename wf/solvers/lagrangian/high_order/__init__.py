@@ -16,6 +16,7 @@ from wf._ext.smooth_descent import SmoothDescent
 from wf.errors import InputError
 from wf.geometry.arclength import edge_lengths
 from wf.geometry.arrays import Floats
+from wf.geometry.box import extent
 from wf.geometry.curve import Curve
 from wf.geometry.interpolation import equally_spaced
 from wf.geometry.outline import Outline
@@ -74,9 +75,10 @@ class HighOrder(MultirateSolver):
             self._starts.append(start)
         # Whether some tip is as sharp as floating point allows.
         self.at_round_off = any(start.excess for start in self._starts)
-        self._from_corners = any(start.has_corners for start in self._starts)
+        cornered = [o for o, start in zip(outlines, self._starts, strict=True) if start.has_corners]
+        self._corner_error = tolerance * max((extent([each]) for each in cornered), default=0.0)
 
-        self.error_order = _order(tolerance, self._from_corners and bool(flow.bending))
+        self.error_order = _order(tolerance, bool(cornered and flow.bending))
         share = _TIP_TOLERANCE * math.sqrt(tolerance) / resolution
         stepper = GraphStepper(flow, self.error_order)
         rule = Rule(stepper.modes, tolerance, self.error_order, most_rise=tolerance)
@@ -102,7 +104,7 @@ class HighOrder(MultirateSolver):
         return max(self._start_errors)
 
     def doubts(self) -> Doubts:
-        return super().doubts()._replace(from_corners=self._from_corners)
+        return super().doubts()._replace(corners=self._corner_error)
 
     def forces(self) -> list[Forces]:
         present = [(self._curves[index], self._measure(index)) for index in self._present()]

@@ -16,8 +16,10 @@ from wf.geometry.arrays import Floats, Points
 from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.high_order.profiles import family_of, table_of, tail_length
 
+CORNER = 0.35  # radians: a lesser turn flows within about 1% as linear theory has it
+
 _OVERLAP = 2.0  # scales: corners that are nearer to each other add up only to first order
-_STANDS_OUT = 2.5  # times its neighbours' turns: between a pixel outline's 90° and its 135°
+_STANDS_OUT = 2.5  # times the turns that overlap it: between a pixel outline's 90° and its 135°
 _STRETCH = 1.4  # times the length gained on a side: how much later a profile's tail sets in
 # The step left where a profile's tail is cut off: of the least scale, and of the error allowed.
 _UNSEEN_BY_MESH, _UNSEEN_ERROR = 1e-4, 0.01
@@ -41,12 +43,11 @@ class Spreading:
         self._points, self._flow, self._allowed, self._least = points, flow, allowed, least
         self._family = family_of(flow)
         self._table = table_of(self._family)
-        edges = edge_lengths(points)
+        self._edges = edge_lengths(points)
         self.arcs = np.zeros(len(points) + 1)
-        self.arcs[1:] = np.cumsum(edges, dtype=np.longdouble)
+        self.arcs[1:] = np.cumsum(self._edges, dtype=np.longdouble)
         self._angles = vertex_angles(points)
         self._turns = np.abs(self._angles)
-        self._nearest = np.minimum(edges, _shifted(edges, 1))
         self._tension = self._balancing_tension() if flow.preserve_length else 0.0
         self._stretches = _STRETCH / 2 * np.abs(self._each_corner(self._table.lengths))
         self.scales, self.excess = self._largest_scales(reach)
@@ -60,8 +61,8 @@ class Spreading:
 
     @property
     def has_corners(self) -> bool:
-        """Whether any corner has a profile of its own."""
-        return not self._first_order.all()
+        """Whether any stands out, as those of a fine polygon on a smooth curve do not."""
+        return bool(self._turns.max(initial=0, where=~self._first_order) > CORNER)
 
     def polygon(self, time: float | None = None) -> SpreadPolygon:
         """At `self.time`, or at an earlier one."""
@@ -124,7 +125,8 @@ class Spreading:
         lead = _LEAD_SHARE * order * allowed * reach ** (order - 1) / np.maximum(stretches, 1)
         # Overlapping profiles move a smooth bend at the wrong speed, which errs as a lead does.
         overlapping = (_OVERLAP_SHARE * lead) ** (1 / order)
-        each_most = np.maximum(self._nearest / _OVERLAP, overlapping).clip(least, max(most, least))
+        nearest = np.minimum(self._edges, _shifted(self._edges, 1))
+        each_most = np.maximum(nearest / _OVERLAP, overlapping).clip(least, max(most, least))
         found = CornerScales(
             self.arcs, self._angles, stretches, flow, allowed, reach, least, each_most
         )
@@ -137,8 +139,10 @@ class Spreading:
     def _choose_profiles(self) -> None:
         """A corner takes the profile of its own angle, or the first-order one, at the angle 0."""
         turns = self._turns
-        beside = np.maximum(_shifted(turns, 1), _shifted(turns, -1))
-        overlaps = (self._nearest < _OVERLAP * self.scales) & (turns < _STANDS_OUT * beside)
+        reach = _OVERLAP * self.scales
+        before = _shifted(turns, 1) * (_shifted(self._edges, 1) < reach)
+        after = _shifted(turns, -1) * (self._edges < reach)
+        overlaps = turns < _STANDS_OUT * np.maximum(before, after)
         # The two profiles differ by about φ³·ℓ/25.
         slight = turns**3 * self.scales < 0.01 * self._allowed
         self._first_order = overlaps | slight

@@ -24,7 +24,7 @@ from wf.geometry.curve import Curve, measure_polygon
 from wf.geometry.outline import Outline, Trace
 from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.high_order.profiles import family_of
-from wf.solvers.lagrangian.high_order.spreading import Spreading
+from wf.solvers.lagrangian.high_order.spreading import CORNER, Spreading
 
 # Of the error allowed, the start's part. A third costs a step or two more than the whole, and
 # leaves the steps' error the larger, so that the two seldom cancel and mislead an estimate.
@@ -43,7 +43,6 @@ _MIDPOINT = np.array([-63, 847, -5445, 22869, -76230, 320166])[np.r_[0:6, 5:-1:-
 _SAMPLES = 200  # edges, which give a mean to within a tenth
 _MOST_CHORDS = 1_000_000
 _SHARP = 2.0  # radians: Willmore flow forgets what happens at a blunter corner
-_CORNER = 0.35  # radians: a cut stays clear of any other such turn
 
 
 class Mesh(NamedTuple):
@@ -61,7 +60,6 @@ class Start(NamedTuple):
 
     @property
     def has_corners(self) -> bool:
-        """Whether any stands out, as those of a fine polygon on a smooth curve do not."""
         return self.spreading is not None and self.spreading.has_corners
 
 
@@ -233,7 +231,7 @@ def _without_needles(
         return points, 0.0
     polygon = ArcLength(Outline(points))
     arcs, total = polygon.of_vertex[:-1], polygon.total
-    corners, sharp = arcs[angles > _CORNER], angles[angles > _CORNER] > widest
+    corners, sharp = arcs[angles > CORNER], angles[angles > CORNER] > widest
     gaps = np.diff(corners, append=corners[0] + total)
     tips, room = corners[sharp], 0.4 * np.minimum(gaps, np.roll(gaps, 1))[sharp]
 
