@@ -1,6 +1,6 @@
 """`high-order` against the other ways to the same error, and what `accuracy` adds to its cost.
 
-Every time is that of a whole call with one frame. An error is the largest distance of a written
+Every time is that of a whole call with one frame, unless more are named. An error is the largest distance of a written
 point from the true curve.
 """
 
@@ -41,7 +41,7 @@ Settings = Mapping[str, Any]
 def measure() -> Iterator[Ratio]:
     square = _ours("square", 0.1, 1e-7)
     theirs = _best("square", 0.1, 1e-7, *_polygon_ladders((3072, 4096, 6144, 8192), (3e-8, 1e-8)))
-    yield time_ratio("square to t = 0.1, error 1e-7: adaptive / high-order", theirs, square, 50)
+    yield time_ratio("square to t = 0.1, error 1e-7: adaptive / high-order", theirs, square, 300)
 
     ellipse, what = _ours("ellipse", 2.56, 1e-8), "ellipse to t = 2.56, error 1e-8"
     series: list[list[Settings]] = [
@@ -63,6 +63,7 @@ def measure() -> Iterator[Ratio]:
     yield from _ten_times_the_detail()
     yield _against_evolver()
     yield from _cells()
+    yield from _checked_cells()
 
 
 def scipy_script(end: float, count: int, tolerance: float) -> Points:
@@ -161,11 +162,31 @@ def _against_evolver() -> Ratio:
     return time_ratio(what, theirs, _ours("ellipse", 0.1, 1e-3))
 
 
-def _cells() -> Iterator[Ratio]:
+def _read_cells() -> Any:
     path = plain("references").OUTLINES / "cells.csv"
     if not path.exists():
         raise MissingPeerError("the cells' outlines are not beside this checkout")
-    cells = wf.read(path)[0].curves
+    return wf.read(path)[0].curves
+
+
+def _checked_cells() -> Iterator[Ratio]:
+    cells = _read_cells()
+
+    def run(**settings: Any) -> None:
+        with warnings.catch_warnings(action="ignore"):
+            for points in cells:
+                wf.evolve(points, 100, accuracy=1e-4, **settings)
+
+    many, one, held = seconds_in_turns(
+        run, partial(run, frames=1), partial(run, preserve=["length"]), rounds=2
+    )
+    what = "65 cells with accuracy = 1e-4"
+    yield Ratio(f"{what}: 40 frames / one", many / one, f"{duration(many)} / {duration(one)}")
+    yield Ratio(f"{what}: length held / free", held / many, f"{duration(held)} / {duration(many)}")
+
+
+def _cells() -> Iterator[Ratio]:
+    cells = _read_cells()
 
     def run(points: Any, setting: Settings) -> Points:
         with warnings.catch_warnings(action="ignore"):
@@ -199,4 +220,4 @@ def _cells() -> Iterator[Ratio]:
             continue
         counted += 1
     what = f"{counted} of the cells to t = 100, error 1e-4 of the size: adaptive / high-order"
-    yield Ratio(what, sums[0] / sums[1], " / ".join(map(duration, sums)))
+    yield Ratio(what, sums[0] / sums[1], " / ".join(map(duration, sums)), at_least=3)

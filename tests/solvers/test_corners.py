@@ -102,6 +102,13 @@ def test_a_corner_keeps_its_own_profile_beside_a_slight_one():
     assert deviation(final_curve(loose, 1e-6).points, tight.refined(), 1e-12) < 1.5e-8
 
 
+def test_giving_back_a_held_area_does_not_crush_a_tiny_tooth():
+    tooth = 1e-8 * np.array([[0, 0], [1, -3], [2, 0]])
+    points = np.concatenate([tooth, [[1, 0], [0.2, 1], [-1, 0]]])
+    result = wf.evolve(points, 1e-6, frames=1, scheme="high-order", tolerance=1e-4, preserve="area")
+    assert result.frames["area"][1] == pytest.approx(result.frames["area"][0], rel=1e-12)
+
+
 def test_the_astroid_meets_1e_7(tmp_path):
     flags = ["--accuracy", "1e-7", "--set", "output.gif=false", "--set", "output.figure=false"]
     assert wf_command("run", "astroid", *flags, "-o", tmp_path).status == 0

@@ -30,6 +30,7 @@ cdef double LEAST_WANTED = 0.94
 # Of its radius, by which a step may draw a tip back. A little beyond these it leaves a kink, of
 # which the step's estimate shows little, and on thin spikes a third of the attempts break down.
 cdef double PINCH = 0.5, DIFFUSION_PINCH = 0.35
+cdef double MOST_OFFSET = 0.1  # of the least radius: giving back more area would crush that tip
 cdef double MOST_NODES = 5e6
 cdef double PROJECTION_TIME = 0.01  # in the time of a typical bend: short enough that J is positive
 cdef Py_ssize_t EXTRAS = 6  # values of a state after its points
@@ -192,16 +193,18 @@ cdef class SmoothDescent:
         if not self.stepper.constraints:
             return 0.0
         self.length, self.area = length, area
-        self.tau = PROJECTION_TIME * time_scale(self.law, 1 / np.abs(self.curvature).max())
+        cdef double radius = 1 / np.abs(self.curvature).max()
+        cdef double offset = self.law.preserve_area * fabs(area - self.now.area) / length
+        self.tau = PROJECTION_TIME * time_scale(self.law, radius)
         self.trial[:] = self.current
-        if self.restore_constraints(&self.trial[0], self.n, &self.proposed):
+        if offset < MOST_OFFSET * radius and self.restore_constraints(
+            &self.trial[0], self.n, &self.proposed
+        ):
             self.current[:], self.now = self.trial, self.proposed
             return 0.0
         self.length, self.area = self.now.length, self.now.area
-        return (  # from corners, the error proves to be an eighth to a quarter of the lost length
-            self.stepper.law.preserve_length * fabs(length - self.length) / 2
-            + self.stepper.law.preserve_area * fabs(area - self.area) / length
-        )
+        # From corners, the error proves to be an eighth to a quarter of the lost length.
+        return self.law.preserve_length * fabs(length - self.length) / 2 + offset
 
     def attempt(self, double tau):
         """Return the step's error over the curve's size, or infinity if it must not be taken."""

@@ -23,7 +23,9 @@ _STANDS_OUT = 2.5  # times the turns that overlap it: between a pixel outline's 
 _STRETCH = 1.4  # times the length gained on a side: how much later a profile's tail sets in
 # The step left where a profile's tail is cut off: of the least scale, and of the error allowed.
 _UNSEEN_BY_MESH, _UNSEEN_ERROR = 1e-4, 0.01
-_MOST_SECANTS = 6  # the length is nearly linear in the tension, so two or three do
+_TIP_OFFSET = 0.05  # of the least scale: half of what `SmoothDescent.hold` will give back
+_TRIAL_TENSION = 0.01  # a change that gives the first secant
+_MOST_SECANTS = 5  # the length is nearly linear in the tension, so two or three do
 # Of the error allowed, the parts that each simplification may take by the formula beside it. With
 # these, none stands out among the errors of seeded polygons and of pixel outlines.
 _LEAD_SHARE, _PRESSURE_SHARE = 0.1, 0.3
@@ -53,7 +55,7 @@ class Spreading:
         self.scales, self.excess = self._largest_scales(reach)
         self._choose_profiles()
         if flow.preserve_area and not flow.diffusion:
-            self.shrink(self._area_factor())
+            self._limit_offset()
 
     @property
     def time(self) -> float:
@@ -86,17 +88,17 @@ class Spreading:
     def hold_length(self, length_of: Callable[[SpreadPolygon], float]) -> None:
         """Find the tension at which the spread polygon has the polygon's length."""
         low, high = self._family.extended_range
-        tensions = [self._tension + 0.01, self._tension]
-        misses: list[float] = []
-        for count in range(_MOST_SECANTS):
-            self._tension = tensions[count]
-            misses.append(length_of(self.polygon()) - self.arcs[-1])
-            if not count:
-                continue
-            if abs(misses[-1]) < 0.1 * self._allowed or misses[-1] == misses[-2]:
+        first_guess = self._tension
+        self._tension = last = first_guess + _TRIAL_TENSION
+        last_miss = length_of(self.polygon()) - self.arcs[-1]
+        self._tension = first_guess
+        for _ in range(_MOST_SECANTS):
+            miss = length_of(self.polygon()) - self.arcs[-1]
+            if abs(miss) < 0.1 * self._allowed or miss == last_miss:
                 return
-            slope = (tensions[-1] - tensions[-2]) / (misses[-1] - misses[-2])
-            tensions.append(min(max(tensions[-1] - slope * misses[-1], low), high))
+            change = miss * (self._tension - last) / (miss - last_miss)
+            last, last_miss = self._tension, miss
+            self._tension = min(max(self._tension - change, low), high)
 
     def _each_corner(self, values: Floats) -> Floats:
         """A table's lengths or areas, to the few digits that choosing the scales needs."""
@@ -130,11 +132,11 @@ class Spreading:
         found = CornerScales(
             self.arcs, self._angles, stretches, flow, allowed, reach, least, each_most
         )
-        scales = found.scales
-        # One tension serves all the corners, so none may be ahead.
-        lead = 0 * lead if flow.preserve_length else np.minimum(lead, found.leads)
-        latest = (scales.min() ** order + lead) ** (1 / order)
-        return np.minimum(scales, latest), found.excess
+        earliest = found.scales.min()
+        if flow.preserve_length:  # one tension serves all the corners, so none may be ahead
+            return np.full_like(found.scales, earliest), found.excess
+        latest = (earliest**order + np.minimum(lead, found.leads)) ** (1 / order)
+        return np.minimum(found.scales, latest), found.excess
 
     def _choose_profiles(self) -> None:
         """A corner takes the profile of its own angle, or the first-order one, at the angle 0."""
@@ -144,18 +146,24 @@ class Spreading:
         after = _shifted(turns, -1) * (self._edges < reach)
         overlaps = turns < _STANDS_OUT * np.maximum(before, after)
         # The two profiles differ by about φ³·ℓ/25.
-        slight = turns**3 * self.scales < 0.01 * self._allowed
+        slight = (turns < CORNER) & (turns**3 * self.scales < 0.01 * self._allowed)
         self._first_order = overlaps | slight
         self.has_slight_corners = bool(slight.any())  # whose ripples draw no nodes
         chosen = np.where(self._first_order, 0.0, turns.round(12))
         angles, self._rows = np.unique(chosen, return_inverse=True)
         self._weights = self._family.angle_weights(angles)
 
-    def _area_factor(self) -> float:
-        """Of the scales. The profiles lack the pressure that holds the area."""
+    def _limit_offset(self) -> None:
+        """The profiles lack the pressure that holds the area, so an offset must give that back."""
         areas = self._each_corner(self._table.areas) * np.sign(self._angles) * self.scales**2
         offset = abs(areas.sum(where=~self._first_order)) / self.arcs[-1]
-        return math.sqrt(_PRESSURE_SHARE * self._allowed / offset) if offset else 1.0
+        least = self.scales.min()
+        if offset > _TIP_OFFSET * least:
+            self.scales = np.maximum(self.scales * math.sqrt(_TIP_OFFSET * least / offset), least)
+            offset = _TIP_OFFSET * least
+            self._choose_profiles()
+        if offset:
+            self.shrink(math.sqrt(_PRESSURE_SHARE * self._allowed / offset))
 
 
 def _shifted(values: Floats, by: int) -> Floats:

@@ -2,9 +2,6 @@
 
 A smooth formula is sampled as it is, at t = 0. Anything else is taken as a polygon, whose corners
 spread as in `spreading`.
-
-The flows that lower the length have no profile for a needle, so there it is first cut off square.
-Once the flow has acted over a length R, a cut at the depth d leaves an error of about d²/4R.
 """
 
 import math
@@ -15,16 +12,19 @@ import numpy as np
 
 from wf._ext.corners import SpreadPolygon
 from wf._ext.graded_mesh import blurred, refitted
-from wf._ext.quintic import thin
 from wf._ext.smooth_curve import SmoothCurve
-from wf.geometry.arclength import ArcLength, edge_lengths, vertex_angles
 from wf.geometry.arrays import Floats, Points
 from wf.geometry.box import extent
 from wf.geometry.curve import Curve, measure_polygon
-from wf.geometry.outline import Outline, Trace
+from wf.geometry.outline import Outline
 from wf.solvers.flows import Flow
-from wf.solvers.lagrangian.high_order.profiles import family_of
-from wf.solvers.lagrangian.high_order.spreading import CORNER, Spreading
+from wf.solvers.lagrangian.high_order.polygon import (
+    chords,
+    with_sharp_corners,
+    without_needles,
+    without_slivers,
+)
+from wf.solvers.lagrangian.high_order.spreading import Spreading
 
 # Of the error allowed, the start's part. A third costs a step or two more than the whole, and
 # leaves the steps' error the larger, so that the two seldom cancel and mislead an estimate.
@@ -41,8 +41,6 @@ _MOST_HALVINGS = 2  # of a first mesh's edges; ripples that need more draw nodes
 # The weights of twelve values in their interpolant's middle.
 _MIDPOINT = np.array([-63, 847, -5445, 22869, -76230, 320166])[np.r_[0:6, 5:-1:-1]] / 524288
 _SAMPLES = 200  # edges, which give a mean to within a tenth
-_MOST_CHORDS = 1_000_000
-_SHARP = 2.0  # radians: Willmore flow forgets what happens at a blunter corner
 
 
 class Mesh(NamedTuple):
@@ -72,10 +70,10 @@ def starting_nodes(outline: Outline, flow: Flow, mesh: Mesh, first_frame: float)
     if outline.trace:
         if (smooth := _on_fourier_series(points, allowed, mesh)) is not None:
             return Start(smooth)
-        points = _chords(outline.trace, len(points), allowed / 10)
+        points = chords(outline.trace, len(points), allowed / 10)
     polygon = measure_polygon(points)
-    corners, merged = _without_slivers(polygon, reach, _SHORTEST_EDGE * size)
-    corners, cut = _without_needles(corners, flow, allowed, reach, _SHORTEST_EDGE * size)
+    corners, merged = without_slivers(polygon, reach, _SHORTEST_EDGE * size)
+    corners, cut = without_needles(corners, flow, allowed, reach, _SHORTEST_EDGE * size)
     share = max(_SHARE, math.sqrt(mesh.tolerance / _WHOLE_SHARE_AT))
     spreading = Spreading(corners, flow, share * allowed, reach, _LEAST_SCALE * size)
     for _ in range(_MOST_RETRIES + 1):
@@ -85,7 +83,7 @@ def starting_nodes(outline: Outline, flow: Flow, mesh: Mesh, first_frame: float)
         spreading.shrink(0.5)
     else:
         return None
-    shown = _with_sharp_corners(outline.points, spreading)
+    shown = with_sharp_corners(outline.points, spreading)
     shown = shown._replace(length=polygon.length, area=polygon.area, turning=polygon.turning)
     excess = max(merged, cut, spreading.excess)
     time = min(spreading.time, first_frame)
@@ -114,30 +112,13 @@ def _nodes_on(spreading: Spreading, flow: Flow, allowed: float, mesh: Mesh) -> P
         fitted = _fitted(polygon.at, arcs, polygon.length, finer)
         if fitted is None:
             return None
-        nodes = polygon.at(arcs := fitted)
+        arcs = fitted
+        nodes = polygon.at(arcs)
         if halving == _MOST_HALVINGS or not spreading.has_slight_corners:
             break
         if _mean_miss(polygon, nodes, arcs) < 0.1 * allowed:
             break
     return nodes
-
-
-def _with_sharp_corners(points: Points, spreading: Spreading) -> Curve:
-    """The polygon, with a point one scale to each side of a corner that has room for them.
-
-    Its sides are then straight by their curvature too, and its energy is above any later one.
-    """
-    edges = edge_lengths(points)
-    scales = spreading.scales
-    if len(scales) != len(points):
-        places = (np.cumsum(edges) - edges) / edges.sum()
-        scales = np.interp(places, spreading.arcs[:-1] / spreading.arcs[-1], scales, period=1)
-    ahead = np.concatenate([points[1:], points[:1]])
-    parts = np.column_stack([0 * edges, scales, -np.append(scales[1:], scales[0])]) / edges[:, None]
-    kept = np.abs(parts) < 1 / 3
-    parts[:, 2] += 1
-    candidates = points[:, None] + parts[:, :, None] * (ahead - points)[:, None]
-    return measure_polygon(candidates[kept])
 
 
 def _mean_miss(polygon: SpreadPolygon, nodes: Points, arcs: Floats) -> float:
@@ -188,67 +169,3 @@ def _on_fourier_series(samples: Points, allowed: float, mesh: Mesh) -> Points | 
     base = SmoothCurve(np.fft.ifft(kept, norm="forward").view(np.float64).reshape(-1, 2))
     at = _fitted(lambda at: base.at(at)[0], np.arange(size, dtype=float), size, mesh)
     return None if at is None else base.at(at)[0]
-
-
-def _chords(trace: Trace, count: int, allowed: float) -> Points:
-    """A polygon on the trace, with each edge halved until its middle is near enough."""
-    u = np.arange(count + 1) / count
-    z = trace(u).view(np.complex128)[:, 0]
-    doubtful = np.arange(count)
-    while len(doubtful) and len(u) < _MOST_CHORDS:
-        middles = (u[doubtful] + u[doubtful + 1]) / 2
-        found = trace(middles).view(np.complex128)[:, 0]
-        chord, offset = z[doubtful + 1] - z[doubtful], found - z[doubtful]
-        along = (offset * chord.conj()).real / np.maximum(np.abs(chord) ** 2, 1e-300)
-        far = np.abs(offset - along.clip(0, 1) * chord) > allowed
-        doubtful = doubtful[far]
-        u, z = np.insert(u, doubtful + 1, middles[far]), np.insert(z, doubtful + 1, found[far])
-        doubtful = ((doubtful + np.arange(len(doubtful)))[:, None] + [0, 1]).ravel()
-    return z[:-1][z[:-1] != np.roll(z[:-1], 1)].view(np.float64).reshape(-1, 2)
-
-
-def _without_slivers(polygon: Curve, reach: float, shortest: float) -> tuple[Points, float]:
-    """Without the edges that are too short to be followed; and the error that this may cause."""
-    points = polygon.points
-    kept = thin(points, shortest)
-    if len(kept) == len(points) or len(kept) < 3:
-        return points, 0.0
-    thinned = points[kept]
-    if measure_polygon(thinned).turning != polygon.turning:
-        return points, 0.0
-    moved = np.diff(kept, append=len(points)) > 1
-    # Only a sharp tip remembers it, and magnifies it as `wf._ext.corner_scales` says.
-    is_sharp = np.abs(vertex_angles(thinned)[moved]).max() > _SHARP
-    return thinned, is_sharp * shortest * (reach / shortest) ** 0.25
-
-
-def _without_needles(
-    points: Points, flow: Flow, allowed: float, reach: float, narrowest: float
-) -> tuple[Points, float]:
-    """Also returns the error of the cuts that had to be too deep, to be `narrowest` wide."""
-    widest, angles = family_of(flow).widest, np.abs(vertex_angles(points))
-    if angles.max() <= widest:
-        return points, 0.0
-    polygon = ArcLength(Outline(points))
-    arcs, total = polygon.of_vertex[:-1], polygon.total
-    corners, sharp = arcs[angles > CORNER], angles[angles > CORNER] > widest
-    gaps = np.diff(corners, append=corners[0] + total)
-    tips, room = corners[sharp], 0.4 * np.minimum(gaps, np.roll(gaps, 1))[sharp]
-
-    depths = np.minimum(room, reach)[:, None] * 2 ** (-np.arange(80) / 2)
-    before, after = (polygon.points_at((tips[:, None] + d).ravel()) for d in (-depths, depths))
-    widths = np.hypot(*(after - before).T).reshape(depths.shape)
-    errors = depths**2 / (4 * reach)
-    # The deepest cut that errs little enough, or else the last that is wide enough.
-    too_deep = (errors[:, :-1] > allowed) & (widths[:, 1:] >= narrowest)
-    chosen = np.arange(len(tips)), too_deep.cumprod(axis=1).sum(axis=1)
-
-    cuts = (tips + np.outer([-1, 1], depths[chosen])) % total
-    # No vertex may stay between two cuts, nor so near one that the edge to it has no direction.
-    margins = np.searchsorted(arcs, (tips + np.outer([-1.01, 1.01], depths[chosen])) % total)
-    kept = np.ones(len(points), dtype=bool)
-    for first, last in margins.T.tolist():
-        kept[np.arange(first, last + len(kept) * (last <= first)) % len(kept)] = False
-    order = np.argsort(np.concatenate([arcs[kept], cuts.ravel()]))
-    blunt = np.concatenate([points[kept], polygon.points_at(cuts.ravel())])[order]
-    return blunt, float(errors[chosen].max(initial=0, where=errors[chosen] > allowed))
