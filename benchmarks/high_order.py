@@ -1,7 +1,7 @@
 """`high-order` against the other ways to the same error, and what `accuracy` adds to its cost.
 
-Every time is that of a whole call with one frame, unless more are named. An error is the largest distance of a written
-point from the true curve.
+Every time is that of a whole call with one frame, unless more are named. An error is the largest
+distance of a written point from the true curve.
 """
 
 import math
@@ -61,9 +61,9 @@ def measure() -> Iterator[Ratio]:
     yield _cost_of_accuracy("square", 0.1, 1e-7 / 2, square)
     yield _cost_of_accuracy("ellipse", 2.56, 1e-8 / 4, ellipse)
     yield from _ten_times_the_detail()
-    yield _against_evolver()
     yield from _cells()
     yield from _checked_cells()
+    yield _against_evolver()
 
 
 def scipy_script(end: float, count: int, tolerance: float) -> Points:

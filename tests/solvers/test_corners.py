@@ -103,7 +103,7 @@ def test_a_corner_keeps_its_own_profile_beside_a_slight_one():
 
 
 def test_giving_back_a_held_area_does_not_crush_a_tiny_tooth():
-    tooth = 1e-8 * np.array([[0, 0], [1, -3], [2, 0]])
+    tooth = 1e-8 * np.array([[0, 0], [1, -9], [2, 0]])
     points = np.concatenate([tooth, [[1, 0], [0.2, 1], [-1, 0]]])
     result = wf.evolve(points, 1e-6, frames=1, scheme="high-order", tolerance=1e-4, preserve="area")
     assert result.frames["area"][1] == pytest.approx(result.frames["area"][0], rel=1e-12)

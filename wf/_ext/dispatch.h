@@ -22,7 +22,7 @@
 
 /* Return types for Cython functions, which cannot carry an attribute in any other way. */
 #define wf_cloned_void WF_CLONES void
-#define wf_wide_void WF_WIDE_CLONES void /* for long loops over a grid's rows */
+#define wf_wide_void WF_WIDE_CLONES void /* for long loops over rows */
 #define wf_inlined_double WF_ALWAYS_INLINE double
 
 #endif

@@ -1,7 +1,7 @@
 """The `high-order` scheme: differences of order 8 on a graded mesh, and extrapolated steps.
 
 The curve is in `wf._ext.smooth_curve`, its mesh in `wf._ext.graded_mesh`, a step in
-`wf._ext.graph_step`, and `wf._ext.smooth_descent` joins them.
+`wf._ext.graph_step`, and `wf._ext.smooth_descent` joins them. `start` gives the first nodes.
 """
 
 import math
