@@ -32,16 +32,16 @@ def first_state(solver: Solver, before: State, holds: Condition) -> State:
             low, high = float(before["time"]), float(after["time"])
             if high - low <= _PRECISION * high:
                 break
-            middle = (low + high) / 2
-            if not (low or halving):  # a sharp tip may cross itself from the first moment on
-                middle = high / 2**_MOST_HALVINGS
+            # A sharp tip may cross itself from the first moment on, so that is tried first.
+            is_first_moment = low == 0 and halving == 0
+            middle = high / 2**_MOST_HALVINGS if is_first_moment else (low + high) / 2
             while solver.time < middle:
                 if solver.advance(middle).ended:
                     return after
             if holds(solver.curves()):
                 after = solver.state()
                 solver.restore(before)
-                if not (low or halving):
+                if is_first_moment:
                     break
             else:
                 before = solver.state()

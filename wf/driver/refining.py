@@ -108,7 +108,7 @@ class RefiningLoop(Loop):
         count = len(self.record.refinements) - 1
         return f"{self._method}, refinement {count}" if count else self._method
 
-    def _is_in_vain(self) -> bool:
+    def _gives_up(self) -> bool:
         """Whether the start or the first frame misses the accuracy, and a finer run is to come."""
         record = self.record
         if len(record.frames) > 2 or record.shortfall:
@@ -124,8 +124,8 @@ class RefiningLoop(Loop):
     def _compute(self, output: Output, interrupted: Callable[[], bool]) -> None:
         record = self.record
         while True:
-            super()._compute(output, lambda: self._is_in_vain() or interrupted())
-            if not (record.reason or self._is_in_vain()):
+            super()._compute(output, lambda: self._gives_up() or interrupted())
+            if not (record.reason or self._gives_up()):
                 return
             run = record.refinements[-1]
             run["error"] = UNKNOWN if record.reason == "failed" else max(record.errors)
