@@ -252,7 +252,7 @@ cdef class SmoothDescent:
         if ratio == INFINITY:
             return INFINITY
         ratio = max(ratio, (self.stepper.pinch / self.most_pinch) ** self.rule.order)
-        if ratio > 1 and self.heeds_tolerance:
+        if ratio > 1.001 and self.heeds_tolerance:  # a margin for the caller's rounding
             return ratio * self.rule.tolerance
         if not self.restore_constraints(&self.trial[0], self.n, &self.proposed):
             return INFINITY

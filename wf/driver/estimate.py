@@ -25,7 +25,7 @@ TOUCHING = 1e-6  # of the size: curves in contact keep up to this much apart, in
 
 _LEAST_RATIO = 1.5  # below it the runs do not converge, and each errs by about their distance
 _FADING = 0.5  # a power of the time. Errors at corners fade as t^(−1/4) to t^(−3/4).
-_CANCELLING = 1.5  # without it, seeded sharp polygons err by up to 1.4 times the estimate
+_CANCELLING = 2.0  # without it, seeded sharp polygons err by up to 1.7 times the estimate
 _ERRATIC = 1.5  # times a distance: on seeded vesicles, a run errs by up to 1.1 times it
 # Of a companion's tolerance: the distances seen on the reference curves lie between these.
 _USUAL_DISTANCES = (1 / 30, 1.0)

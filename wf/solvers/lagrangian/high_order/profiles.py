@@ -72,7 +72,7 @@ class Family:
 
 
 WILLMORE = Family("willmore", Flow(bending=1), math.pi, 72, 1e-8)
-# Under Λ = −0.3, corners of about 100° have two profiles. At Λ = 0.3, even a needle loses length.
+# By Λ = −0.4, no profile near the last is found past 100°. At Λ = 0.3, even a needle loses length.
 HELD_LENGTH = Family("held-length", Flow(bending=1), math.pi, 48, 4e-3, (-0.28, 0.3), 10)
 # The flows that lower the length draw a needle back at once, so it has no profile.
 DIFFUSION = Family("curve-diffusion", Flow(diffusion=1), math.radians(178), 96, 3e-8)
