@@ -26,6 +26,9 @@ cdef double DECAY = 0.6  # bounds every profile's tail, which in the end falls f
 # scales from each other, or their sum would be no bulb, but a loop or a cusp.
 cdef double WIDEST_SPAN = 2.5, APART = 3
 cdef double SLIGHT_BEND = 0.3  # radians, over 1 + stretch: such a bend leaves a bulb a bulb
+# A fine polygon is judged once in so many scales, if it turns by no more radians than this within
+# reach. Both only save time: a fifth of a whole run on an ellipse of 2048 points.
+cdef double GENTLE_RUN = 4, GENTLE_TURN = 0.7
 cdef double STRONGEST = 15  # the formula's greatest weight, at S = WIDEST_SPAN and B = 4
 cdef double NOTABLE = 1.1  # a rise of S or B, below which the last check stands
 # Of the error allowed, the parts that a lead and a tension may take by their formulas below.
@@ -104,12 +107,16 @@ cdef class CornerScales:
         self.pull = flow.pull if flow.bending else 0
         self.scales, self.leads = np.empty((2, n))
         cdef double[::1] scales = self.scales, leads = self.leads
-        cdef double scale = 0, lead = 0, found_at = 0
+        cdef double scale = 0, lead = 0, shared_until = 0
         with nogil:
             for j in range(n):
                 # Corners that overlap see the same windows. That keeps the work linear.
-                if arcs[j] - found_at >= 0.5 * scale:
-                    scale, found_at = self.scale_of(j, most[j], &lead), arcs[j]
+                if arcs[j] >= shared_until:
+                    scale, lead = most[j], INFINITY
+                    shared_until = arcs[j] + GENTLE_RUN * scale
+                    if not self.is_gentle(j, scale):
+                        scale = self.scale_of(j, scale, &lead)
+                        shared_until = arcs[j] + 0.5 * scale
                 scales[j], leads[j] = min(scale, most[j]), lead
 
     cdef inline double arc(self, Py_ssize_t j) noexcept nogil:
@@ -165,8 +172,13 @@ cdef class CornerScales:
         cdef double error = WEIGHT * slope * slope * bend * distance
         return Fault(distance, stretch, power, error * pow(distance / self.reach, power - 1))
 
-    cdef bint is_gentle(self, Py_ssize_t j, double scale, double distance) noexcept nogil:
-        """Whether all the corners within this distance turn too little to limit the scale."""
+    cdef inline double farthest(self, double scale) noexcept nogil:
+        """Beyond this many scales, not even the sharpest corners disturb each other."""
+        return log(1 + STRONGEST * scale / self.allowed) / DECAY + APART
+
+    cdef bint is_gentle(self, Py_ssize_t j, double scale) noexcept nogil:
+        """Whether the curve turns too little to limit this scale, for GENTLE_RUN scales from j."""
+        cdef double distance = (self.farthest(scale) + GENTLE_RUN) * scale
         cdef double length = self.arcs[self.n], turn = 0, end
         cdef int way
         for way in range(-1, 2, 2):
@@ -176,7 +188,7 @@ cdef class CornerScales:
             turn += way * self.turned[min(count_below(self.arcs, end), self.n)]
         cdef Fault fault = self.fault_of(turn, turn, scale, 0)
         return (
-            turn < SLIGHT_BEND and fault.error < self.allowed
+            turn < GENTLE_TURN and fault.error < self.allowed
             and not self.pull * turn * scale * scale * scale / 3 > TENSION_SHARE * self.allowed
         )
 
@@ -186,11 +198,7 @@ cdef class CornerScales:
         cdef double distance, span, bend, meeting, error, part
         cdef double checked_span = 0, checked_bend = 0
         cdef Py_ssize_t _corner
-        # Beyond this many scales, not even the sharpest corners disturb each other.
-        cdef double far = log(1 + STRONGEST * scale / self.allowed) / DECAY + APART
-        lead[0] = INFINITY
-        if self.is_gentle(j, scale, far * scale):
-            return scale
+        cdef double far = self.farthest(scale)
         for _corner in range(self.n - 1):
             # A tension, which the profiles lack, moves a corner by about tension·S·ℓ³/3.
             span = window.high - window.low
