@@ -176,6 +176,10 @@ cdef class CornerScales:
         """Beyond this many scales, not even the sharpest corners disturb each other."""
         return log(1 + STRONGEST * scale / self.allowed) / DECAY + APART
 
+    cdef inline bint is_pulled_too_far(self, double span, double scale) noexcept nogil:
+        """A tension, which the profiles lack, moves a corner by about tension·S·ℓ³/3."""
+        return self.pull * span * scale * scale * scale / 3 > TENSION_SHARE * self.allowed
+
     cdef bint is_gentle(self, Py_ssize_t j, double scale) noexcept nogil:
         """Whether the curve turns too little to limit this scale, for GENTLE_RUN scales from j."""
         cdef double distance = (self.farthest(scale) + GENTLE_RUN) * scale
@@ -187,10 +191,9 @@ cdef class CornerScales:
             end -= length * floor(end / length)
             turn += way * self.turned[min(count_below(self.arcs, end), self.n)]
         cdef Fault fault = self.fault_of(turn, turn, scale, 0)
-        return (
-            turn < GENTLE_TURN and fault.error < self.allowed
-            and not self.pull * turn * scale * scale * scale / 3 > TENSION_SHARE * self.allowed
-        )
+        if self.is_pulled_too_far(turn, scale):
+            return False
+        return turn < GENTLE_TURN and fault.error < self.allowed
 
     cdef double scale_of(self, Py_ssize_t j, double scale, double* lead) noexcept nogil:
         cdef Window window = self.window_at(j)
@@ -200,10 +203,9 @@ cdef class CornerScales:
         cdef Py_ssize_t _corner
         cdef double far = self.farthest(scale)
         for _corner in range(self.n - 1):
-            # A tension, which the profiles lack, moves a corner by about tension·S·ℓ³/3.
             span = window.high - window.low
             distance = self.widen(&window)
-            if self.pull * span * scale * scale * scale / 3 > TENSION_SHARE * self.allowed:
+            if self.is_pulled_too_far(span, scale):
                 scale = cbrt(3 * TENSION_SHARE * self.allowed / (self.pull * span))
             if distance > (far + 2 * window.stretch) * scale:
                 break

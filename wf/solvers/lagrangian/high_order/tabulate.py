@@ -17,7 +17,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 from scipy.special import gammainc
 
-from wf._ext.corners import TERMS, piece_arcs
+from wf._ext.corners import PIECES, TERMS, piece_arcs
 from wf.geometry.arrays import Floats
 from wf.solvers.flows import Flow
 from wf.solvers.lagrangian.high_order.profiles import (
@@ -65,7 +65,8 @@ def solve(flow: Flow, angle: float, tension: float, guess: Floats) -> Half:
     dk = _INTEGRAL @ _INTEGRAL @ highest + tip_k if flow.order == 4 else highest
     dk_ss = highest if flow.order == 4 else 0 * highest
     dtheta = _INTEGRAL @ dk
-    straight_end = dk[-1] if flow.order == 4 else dk[0] - tip_k  # which needs no such condition
+    # Curve shortening ends straight by itself, so there this row only gives k at the tip a value.
+    straight_end = dk[-1] if flow.order == 4 else dk[0] - tip_k
     pull = flow.pull + tension
     unknowns, change = guess, math.inf
     for _ in range(_MOST_ITERATIONS):
@@ -121,11 +122,12 @@ def entry(half: Half, angle: float) -> tuple[Floats, float, float]:
 
 def tabulate(family: Family) -> Table:
     angles = np.maximum(family.angle_points, _SLIGHT)
-    rows = []
-    for tension in family.tension_points:
-        halves = follow(family.flow, angles, tension)
-        rows.append(list(zip(*map(entry, halves, angles), strict=True)))
-    return Table(*map(np.array, zip(*rows, strict=True)))
+    shape = family.tensions, family.angles
+    pieces, lengths, areas = np.empty((*shape, PIECES, TERMS, 2)), np.empty(shape), np.empty(shape)
+    for i, tension in enumerate(family.tension_points):
+        for j, half in enumerate(follow(family.flow, angles, tension)):
+            pieces[i, j], lengths[i, j], areas[i, j] = entry(half, angles[j])
+    return Table(pieces, lengths, areas)
 
 
 def main() -> None:
