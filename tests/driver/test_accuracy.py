@@ -127,6 +127,11 @@ def test_it_is_met_on_cells_with_spikes(index):
     assert true / size_of(result) <= result.error <= 1e-4
 
 
+def test_the_astroids_cusps_meet_a_loose_accuracy():
+    result = wf.run({"curve": {"shape": "astroid"}, "time": {"end": 0.005}, "accuracy": 1e-3})
+    assert result.curves[-1][0].max() == pytest.approx(0.84514, abs=2 * result.error)
+
+
 def test_round_off_at_a_tip_ends_the_refining_and_that_run_is_kept():
     needle = [[0, -0.01], [1, 0], [1, 1e-12], [0, 0.01]]
     with pytest.raises(wf.AccuracyError, match="round-off") as caught:

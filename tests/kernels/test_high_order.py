@@ -66,7 +66,7 @@ def test_points_can_be_even_or_within_a_distance():
     stepper = GraphStepper(WILLMORE, 4)
     descent = SmoothDescent(stepper, Rule(stepper.modes, 1e-6, 4), ellipse(graded(150)), 1, 1, 16)
     rough = descent.polygon(1e-5, 3, 4)[0] - [3, 4]
-    assert len(close) - 2 <= len(rough) <= len(close)
+    assert np.abs(rough - close).max() < 1e-3
     assert off_ellipse(rough) < sag / 3
 
 
