@@ -91,7 +91,7 @@ def execute(args: argparse.Namespace) -> int:
             entries.append(_as_json(job, report))
             lines += _summary(job, report)
     if args.table and rows:
-        from wf.smoothing.writers import write_table
+        from wf.smoothing.writers.table import write_table
 
         make_folder(args.table.parent)
         with atomic_file(args.table) as file:
@@ -143,6 +143,8 @@ def _plan(args: argparse.Namespace) -> list["Job"]:
         min_area=args.min_area,
         closed=False if args.open else None,
         lines=True,
+        paints=True,
+        slices=True,
     )
     return [
         Job(source, reading, surface, args.keep_corners, out, kind, preview)

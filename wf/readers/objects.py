@@ -21,6 +21,7 @@ class Axes(NamedTuple):
     y_offset: float = 0.0
     pixels: bool = False  # whether the unit is a pixel
     page: tuple[float, float, float, float] | None = None  # x, y, width and height, in the file's
+    page_size: tuple[str, str] | None = None  # a drawing's width and height, as it spells them
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +41,8 @@ class Object:
         What else the file says of it, such as a GeoJSON feature's properties.
     axes : Axes
         How the file's own coordinates relate to those of `curves`; see `to_file`.
+    slice : int
+        Its plane, from 1, in a file that has several, such as the ROIs of a stack. Otherwise 0.
     """
 
     name: str
@@ -49,6 +52,7 @@ class Object:
     named: bool = True  # False if it stands for the whole file
     open: frozenset[int] = frozenset()  # the indices of the open curves
     members: dict[str, Any] = field(default_factory=dict)  # GeoJSON's `id` and `crs`, where given
+    slice: int = 0
 
     @property
     def closed(self) -> list[bool]:
@@ -102,6 +106,8 @@ class Reading:
     closed: bool | None = None
     lines: bool = False  # keep what the file itself gives as an open line, whatever `closed` is
     unread: list[Unread] | None = None  # if a list, such features go there, and are not left out
+    paints: bool = False  # keep a drawing's shapes apart where their paint differs
+    slices: bool = False  # whether the caller takes the planes of a stack one at a time
 
     @property
     def closes(self) -> bool:

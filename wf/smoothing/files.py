@@ -14,7 +14,10 @@ from wf.readers.objects import LEFT_OUT, listed
 from wf.smoothing.conflicts import Mapper, in_turn
 from wf.smoothing.objects import Outcome, Shape, smooth_shapes
 from wf.smoothing.surfaces import Plane
-from wf.smoothing.writers import MEASURES, WRITERS, counts_down, require_roi_range
+from wf.smoothing.writers import WRITERS
+from wf.smoothing.writers.contents import Contents, counts_down
+from wf.smoothing.writers.roi import require_roi_range
+from wf.smoothing.writers.table import MEASURES
 from wf.store.atomic import atomic_file, make_folder
 
 IMAGE_SCALE = 8.0  # pixels: what is then left of their steps adds 0.13% to a disc's perimeter
@@ -70,7 +73,7 @@ def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
     if job.out:
         make_folder(job.out.parent)
         with atomic_file(job.out) as file:
-            WRITERS[job.format](file, pairs, *[reading.unread] * passes_on)
+            WRITERS[job.format](file, Contents(pairs, reading.unread or ()))
     if job.preview:
         _preview(job, job.preview, shapes, outcome, surface, counts_down(objects[0]))
     after = [trace for each in outcome.objects for trace in (*each.rings, *each.lines)]
