@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -70,6 +71,29 @@ PAINTED = {
         f'</linearGradient><path {BIG}/><path {SMALL} fill="url(#g)"/>',
         [[3600]],
     ),
+    "white in a translucent group, over black outside it": (
+        f'<path {BIG}/><g opacity=".8"><path {BIG}/><path {SMALL} fill="#fff"/></g>',
+        [[3600]],
+    ),
+    "white in a group within a translucent one": (
+        f'<g opacity=".8"><path {BIG}/><g opacity=".95"><path {SMALL} fill="#fff"/></g></g>',
+        [[3600, -100]],
+    ),
+    "a highlight in a translucent group": (
+        f'<g opacity=".8"><path {BIG}/><g opacity=".5"><path {SMALL} fill="#fff"/></g></g>',
+        [[3600]],
+    ),
+    "a mask that inherits its paint": (
+        f'<defs fill="white"><mask id="m"><path {SMALL}/></mask></defs>'
+        f'<path {BIG} fill="red" mask="url(#m)"/>',
+        [[100]],
+    ),
+    "a clip that inherits nothing from what it cuts": (
+        '<clipPath id="c"><path d="M10 10h30v30h-30zM20 20h10v10h-10z"/></clipPath>'
+        f'<g clip-rule="evenodd"><path {BIG} clip-path="url(#c)"/></g>',
+        [[900]],
+    ),
+    "a triangle on the page's corners": (f'<path d="M0 0H100V100z"/><path {SMALL}/>', [[5050]]),
     "white alone": (f'<path {BIG} fill="white"/>', [[3600]]),
     "the colour of a backdrop": (
         f'<rect width="100" height="100" fill="navy"/><path {BIG} fill="white"/>'
@@ -143,6 +167,19 @@ def test_what_is_painted(read, name):
     body, expected = PAINTED[name]
     objects, warned = read(body)
     assert (areas(objects), warned) == (expected, "")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("clip_rule_inherited.svg", [200, -25]),
+        ("group_opacity.svg", [3600, -225 * np.pi]),
+        ("ry_auto.svg", [344 + 64 * np.pi]),
+    ],
+)
+def test_samples(name, expected):
+    (found,) = wf.read(Path(__file__).parents[1] / "data" / "files" / name)
+    assert list(map(signed_area, found.curves)) == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize(

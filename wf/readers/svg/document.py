@@ -25,6 +25,7 @@ class Document:
     def __init__(self, text: str) -> None:
         self.root = _parse_xml(text)
         self._by_id = {e.attrib["id"]: e for e in self.root.iter() if "id" in e.attrib}
+        self._parents = {child: parent for parent in self.root.iter() for child in parent}
         self._sizes: dict[Element, tuple[int, int]] = {}
         elements, numbers = self._size(self.root, 0)
         if elements > MAX_SVG_ELEMENTS:
@@ -42,6 +43,15 @@ class Document:
                 f"it refers to {_name(reference)[:60]!r}, which is not in the file; embed it"
             )
         return element
+
+    def ancestors(self, element: Element) -> list[Element]:
+        """From the root inwards."""
+        found: list[Element] = []
+        while element in self._parents:
+            require_depth(element, len(found))
+            element = self._parents[element]
+            found.append(element)
+        return found[::-1]
 
     def _size(self, element: Element, depth: int) -> tuple[int, int]:
         """The elements and coordinates that are drawn with it, each clone counted."""

@@ -102,7 +102,11 @@ def _polygons(element: Element, viewport: Viewport, format_1: Warn | None) -> It
 
 def _path_data(element: Element, viewport: Viewport) -> str:
     """The path that the SVG standard gives as equal to the shape."""
-    attributes = element.attrib
+    attributes = {
+        name: value
+        for name, value in element.attrib.items()
+        if name not in ("rx", "ry") or value.strip().lower() != "auto"  # the same as none given
+    }
 
     def size(name: str, fallback: str = "") -> float:
         return length(attributes, name if name in attributes else fallback, viewport)

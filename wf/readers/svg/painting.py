@@ -20,8 +20,8 @@ from wf.readers.cleaning import is_straight, without_repeats
 from wf.readers.objects import Axes, Object, Reading, open_among
 from wf.readers.svg import strokes
 from wf.readers.svg.document import describe
-from wf.readers.svg.regions import Regions, areal, filled, is_backdrop, loops_of, uncovered
-from wf.readers.svg.scene import Scene, Shape
+from wf.readers.svg.regions import Coat, Regions, areal, filled, is_backdrop, loops_of, uncovered
+from wf.readers.svg.scene import Layer, Scene, Shape
 from wf.readers.svg.style import Colour
 
 _FAINT = 0.02  # an opacity, or a difference of colour, that the eye misses: 5 steps of 255
@@ -38,6 +38,7 @@ class _Part(NamedTuple):
     shape: Shape
     area: shapely.Geometry
     loops: list[Points]  # as they are drawn
+    erasers: "Sequence[_Part]" = ()  # those that may have cut it
 
 
 class _Group(NamedTuple):
@@ -104,8 +105,8 @@ class _Picture:
         while len(shapes) > 1 and is_backdrop(loops_of(shapes[0]), scene.page):
             backdrop = shapes[0]
             area = filled(backdrop)
-            if self._regions.cut(area, backdrop.windows).area < 0.95 * area.area:
-                break  # a colour that is poured into a clip
+            if self._regions.cut(area, backdrop.windows).area < 0.95 * area.envelope.area:
+                break  # a colour that is poured into a clip, or a triangle on the page's corners
             if _shows(backdrop.fill) and backdrop.fill and backdrop.fill[3] >= _OPAQUE:
                 self._page_colour = backdrop.fill
             del shapes[0]
@@ -116,7 +117,7 @@ class _Picture:
         if not reading.closes:
             self._take_lines()
         self.outlines = self._outlines(reading.keeps_lines)
-        self.fills, self._erasers = self._fills()
+        self.fills = self._fills()
 
     def groups(
         self, fills: list[_Part], outlines: list[_Part], lines: list[_Part], unused: list[str]
@@ -125,7 +126,7 @@ class _Picture:
         tree = shapely.STRtree([part.area for part in fills])
         free = []
         for outline in outlines:
-            if not tree.query(outline.area, "intersects").size:
+            if not _meets(outline.area, tree):
                 free.append(outline)
             elif not _on_boundaries(outline.loops[0], tree):
                 unused.append(f"{describe(outline.shape.element)}, a line on or round a fill")
@@ -168,42 +169,51 @@ class _Picture:
     def _is_page_colour(self, paint: Colour) -> bool:
         return bool(np.abs(np.subtract(paint, self._page_colour)[:3]).max() <= _FAINT)
 
-    def _fills(self) -> tuple[list[_Part], list[_Part]]:
-        layers = []
+    def _fills(self) -> list[_Part]:
+        parts = []
         for order, shape in enumerate(self._shapes):
-            if shape.fill and _shows(shape.fill):
-                whole = self._regions.cut(filled(shape), shape.windows)
-                area, paints = (
-                    self._regions.cut(whole, self._page),
-                    not self._is_page_colour(shape.fill),
+            if not _shows(shape.fill):
+                continue
+            whole = self._regions.cut(filled(shape), shape.windows)
+            area = self._regions.cut(whole, self._page)
+            if self._has_ink(shape) and area is not whole:
+                self._scene.left_out.append(f"what is off the page of {describe(shape.element)}")
+            if self._has_ink(shape) and _opacity(shape.fill) <= 0.5:
+                self._scene.left_out.append(
+                    f"the translucency of {describe(shape.element)}, which counts as solid"
                 )
-                if paints and area is not whole:
-                    self._scene.left_out.append(
-                        f"what is off the page of {describe(shape.element)}"
-                    )
-                if paints and shape.fill[3] <= 0.5:
-                    self._scene.left_out.append(
-                        f"the translucency of {describe(shape.element)}, which counts as solid"
-                    )
-                if not area.is_empty:
-                    layers.append((self._part(order, area, loops_of(shape)), paints))
-        if not self.outlines and not self.lines and not any(paints for _, paints in layers):
-            return [part for part, _ in layers], []  # white, for a dark page
-        layers = [
-            (p, paints) for p, paints in layers if paints or _opacity(p.shape.fill) >= _OPAQUE
-        ]
-        remains = uncovered([(part.area, paints) for part, paints in layers])
-        erasers = [part for part, paints in layers if not paints]
-        inked = shapely.STRtree(
-            [p.area for p, paints in layers if paints] + [o.area for o in self.outlines]
-        )
-        self._scene.left_out += [
-            f"{describe(part.shape.element)}, which has the page's colour"
-            for part in erasers
-            if not inked.query(part.area, "intersects").size
-        ]
-        kept = zip(layers, remains, strict=True)
-        return [part._replace(area=area) for (part, _), area in kept if not area.is_empty], erasers
+            if not area.is_empty:
+                parts.append(self._part(order, area, loops_of(shape)))
+        if self.outlines or self.lines or any(self._has_ink(part.shape) for part in parts):
+            return self._erased(parts)
+        return parts  # white, for a dark page
+
+    def _erased(self, fills: list[_Part]) -> list[_Part]:
+        """What paint of the page's colour leaves of the rest."""
+        parts: list[_Part] = []
+        coats: list[Coat] = []
+        starts: dict[Layer, int] = {}
+        for part in fills:
+            for layer in part.shape.layers:
+                starts.setdefault(layer, len(coats))
+            if self._has_ink(part.shape):
+                coats.append(Coat(part.area, True))
+            elif (lowest := _lowest_erased(part.shape, starts, len(coats))) is not None:
+                coats.append(Coat(part.area, False, lowest))
+            else:
+                continue
+            parts.append(part)
+        inks = [coat.area for coat in coats if coat.paints]
+        inked = shapely.STRtree(inks + [outline.area for outline in self.outlines])
+        kept = []
+        for part, coat, remains in zip(parts, coats, uncovered(coats), strict=True):
+            if not coat.paints and not _meets(part.area, inked):
+                element = describe(part.shape.element)
+                self._scene.left_out.append(f"{element}, which has the page's colour")
+            if not remains.area.is_empty:
+                erasers = [parts[index] for index in remains.erasers]
+                kept.append(part._replace(area=remains.area, erasers=erasers))
+        return kept
 
     def _outlines(self, keeps_lines: bool) -> list[_Part]:
         """A part for each closed stroke around no paint of its own, and each that pieces make."""
@@ -262,13 +272,12 @@ class _Picture:
         # Parts are numbered first and the union's pieces after them, and each is linked to its own.
         probe, piece = shapely.STRtree(pieces).query_nearest(shapely.point_on_surface(own))
         links = np.array([part[probe], len(fills) + piece])
-        erasers = shapely.STRtree([eraser.area for eraser in self._erasers])
         for members in region.connected(len(fills) + len(pieces), links):
             parts = [fills[index] for index in members if index < len(fills)]
             area = shapely.multipolygons([pieces[i - len(fills)] for i in members[len(parts) :]])
             if parts and len(parts) < len(members):
-                cutting = [self._erasers[index] for index in erasers.query(area)]
-                drawn = sorted([*parts, *cutting], key=lambda part: part.order)
+                cutting = {eraser.order: eraser for part in parts for eraser in part.erasers}
+                drawn = sorted([*parts, *cutting.values()], key=lambda part: part.order)
                 yield _Group(parts, _as_drawn(area, [x for part in drawn for x in part.loops]))
 
     @staticmethod
@@ -289,6 +298,27 @@ def _opacity(paint: Colour | None) -> float:
 
 def _shows(paint: Colour | None) -> bool:
     return _opacity(paint) > _FAINT
+
+
+def _lowest_erased(shape: Shape, starts: dict[Layer, int], count: int) -> int | None:
+    """The first of the `count` coats beneath a shape that it hides, if it hides any.
+
+    In a translucent group, it hides those of that group alone. `starts` has each group's first.
+    """
+    opacity = _opacity(shape.fill)
+    if opacity >= _OPAQUE:
+        return 0
+    for layer in shape.layers:
+        opacity /= layer.opacity
+        if opacity >= _OPAQUE and starts[layer] < count:
+            return starts[layer]
+    return None
+
+
+def _meets(area: shapely.Geometry, others: shapely.STRtree) -> bool:
+    """It stops at the first, which a query with a predicate does not."""
+    shapely.prepare(area)
+    return any(area.intersects(others.geometries[index]) for index in others.query(area))
 
 
 def _key(loop: Points) -> bytes:

@@ -1,6 +1,7 @@
 """The region that one shape fills, and what clips, masks and viewports leave of it."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -45,16 +46,41 @@ def areal(geometry: shapely.Geometry) -> shapely.Geometry:
     return shapely.MultiPolygon([p for p in parts if p.geom_type == "Polygon" and not p.is_empty])
 
 
-def uncovered(layers: Sequence[tuple[shapely.Geometry, bool]]) -> list[shapely.Geometry]:
-    """What remains of each layer that paints (True), under the later ones that erase (False)."""
-    erasers = np.array([index for index, (_, paints) in enumerate(layers) if not paints], dtype=int)
-    tree = shapely.STRtree([layers[index][0] for index in erasers])
-    remains = []
-    for index, (area, paints) in enumerate(layers):
-        above = np.sort(tree.query(area)) if paints else erasers[:0]
-        if (above := above[erasers[above] > index]).size:
-            area = areal(area.difference(shapely.union_all(tree.geometries[above])))
-        remains.append(area if paints else shapely.Polygon())
+class Coat(NamedTuple):
+    """An area that is painted or erased."""
+
+    area: shapely.Geometry
+    paints: bool
+    lowest: int = 0  # the first of the coats beneath it that it erases
+
+
+class Remains(NamedTuple):
+    area: shapely.Geometry
+    erasers: list[int]  # the coats that may have cut it
+
+
+def uncovered(coats: Sequence[Coat]) -> list[Remains]:
+    """What remains of each coat that paints, under the later ones that erase."""
+    tree = shapely.STRtree([None if coat.paints else coat.area for coat in coats])
+    areas = tree.geometries
+    lowest = np.array([coat.lowest for coat in coats])
+    # From the top down. An eraser within another is dropped, or nested ones would all be united.
+    active = np.zeros(len(coats), dtype=bool)
+    remains = [Remains(shapely.Polygon(), [])] * len(coats)
+    for index in reversed(range(len(coats))):
+        area = coats[index].area
+        above = tree.query(area)
+        above = np.sort(above[active[above]])
+        above = above[lowest[above] <= index]
+        if coats[index].paints:
+            if above.size:
+                area = areal(area.difference(shapely.union_all(areas[above])))
+            remains[index] = Remains(area, above.tolist())
+        elif not shapely.covers(areas[above[lowest[above] <= lowest[index]]], area).any():
+            shapely.prepare(area)
+            lesser = above[lowest[above] >= lowest[index]]
+            active[lesser[shapely.covers(area, areas[lesser])]] = False
+            active[index] = True
     return remains
 
 
@@ -80,16 +106,16 @@ class Regions:
         if id(window) not in self._known:
             parts = [] if window.box is None else [region.filled([window.box])]
             if window.shapes is not None:
-                layers = [layer for shape in window.shapes for layer in self._layers(shape, window)]
-                parts.append(areal(shapely.union_all(uncovered(layers))))
+                coats = [coat for shape in window.shapes for coat in self._coats(shape, window)]
+                parts.append(areal(shapely.union_all([each.area for each in uncovered(coats)])))
             self._known[id(window)] = areal(shapely.intersection_all(parts))
             shapely.prepare(self._known[id(window)])
         return self._known[id(window)]
 
-    def _layers(self, shape: Shape, window: Window) -> list[tuple[shapely.Geometry, bool]]:
+    def _coats(self, shape: Shape, window: Window) -> list[Coat]:
         """A clip is its shapes' geometry. A mask shows what it makes at least half opaque."""
         if window.element.tag == "clipPath":
-            return [(self.cut(filled(shape, "clip-rule"), shape.windows), True)]
+            return [Coat(self.cut(filled(shape, "clip-rule"), shape.windows), True)]
         if shape.stroke and shape.stroke[3]:
             self._left_out.append(f"the strokes in {describe(window.element)}")
         if not shape.fill or not (opacity := shape.fill[3]):
@@ -98,7 +124,7 @@ class Regions:
         if not (level < 0.1 or level > 0.7):
             self._left_out.append(f"the half-tones of {describe(window.element)}")
         shows = not level < 0.5  # as a gradient does
-        return [(self.cut(filled(shape), shape.windows), shows)] if opacity >= 0.5 else []
+        return [Coat(self.cut(filled(shape), shape.windows), shows)] if opacity >= 0.5 else []
 
 
 def _within(area: shapely.Geometry, window: shapely.Geometry) -> bool:

@@ -4,6 +4,8 @@ svgelements' own walk draws markers and masks as shapes, drops shapes that it ca
 expands clones without limit.
 """
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -51,6 +53,13 @@ class Window(NamedTuple):
     by_luminance: bool = False
 
 
+class Layer(NamedTuple):
+    """A translucent element: its shapes are painted over each other first, and then faded."""
+
+    number: int  # its own, even among clones
+    opacity: float
+
+
 class Shape(NamedTuple):
     element: Element
     paths: list[Subpath]  # on the page
@@ -60,6 +69,7 @@ class Shape(NamedTuple):
     stroke_width: float  # on the page
     groups: tuple[str, ...]  # the ids of the elements around it, innermost last
     box: Points  # the corners of its bounding box, or of that of a transformed group around it
+    layers: tuple[Layer, ...]  # innermost last; `fill` and `stroke` are faded by them all
     windows: tuple[Window, ...] = ()
 
 
@@ -69,7 +79,7 @@ class _Context(NamedTuple):
     matrix: Matrix
     viewport: units.Viewport
     style: Style = _INHERITED
-    opacity: float = 1.0
+    layers: tuple[Layer, ...] = ()
     groups: tuple[str, ...] = ()
     depth: int = 0
 
@@ -100,7 +110,7 @@ class Scene:
             self._note_unread(element, outer)
             return []
         style, context = self._enter(element, outer)
-        if style.get("display") == "none" or not context.opacity:
+        if style.get("display") == "none" or not opacity_of(context.layers):
             return []
         if tag == "use":
             x, y = (units.length(element.attrib, name, context.viewport) for name in "xy")
@@ -136,16 +146,14 @@ class Scene:
         matrix = outer.matrix
         if "transform" in style and style.get("display") != "none":
             matrix = units.transform_about_origin(style, outer.viewport) * matrix
-        own = {
-            name: value.strip()
-            for name, value in style.items()
-            if (name in _INHERITED or name.startswith("--")) and _is_given(name, value.strip())
-        }
+        layers = outer.layers
+        if (opacity := fraction(style.get("opacity", "1"))) < 1:
+            layers = (*layers, Layer(self._visits, opacity))
         return style, _Context(
             matrix,
             outer.viewport,
-            {**outer.style, **own} if own else outer.style,
-            outer.opacity * fraction(style.get("opacity", "1")),
+            _passed_on(style, outer.style),
+            layers,
             (*outer.groups, element.attrib["id"]) if element.get("id") else outer.groups,
             outer.depth + 1,
         )
@@ -185,7 +193,9 @@ class Scene:
         if not paths:
             return []
         box = _box_around(np.concatenate([path.points for path in self._paths[key]]), matrix)
-        return [Shape(element, paths, style, fill, stroke, width, context.groups, box)]
+        return [
+            Shape(element, paths, style, fill, stroke, width, context.groups, box, context.layers)
+        ]
 
     def _paint(self, name: str, context: _Context) -> Colour | None:
         text = context.style[name]
@@ -201,7 +211,8 @@ class Scene:
             found = colour(named) or (*_MIXED, 1.0)
         if found is None:
             return None
-        return (*found[:3], found[3] * context.opacity * fraction(context.style[f"{name}-opacity"]))
+        faded = found[3] * opacity_of(context.layers)
+        return (*found[:3], faded * fraction(context.style[f"{name}-opacity"]))
 
     def _gradient(self, server: Element) -> Colour:
         """Its one colour if it has but one, and the mean opacity of its stops."""
@@ -260,10 +271,11 @@ class Scene:
     def _window(self, element: Element, user: _Context, box: Matrix) -> Window:
         is_mask = element.tag == "mask"
         relative = element.get("maskContentUnits" if is_mask else "clipPathUnits")
-        style, inner = self._enter(element, _Context(user.matrix, user.viewport, depth=user.depth))
+        outer = _Context(user.matrix, user.viewport, self._inherited(element), depth=user.depth)
+        style, inner = self._enter(element, outer)
         matrix = user.matrix if is_mask else inner.matrix
         matrix = box * matrix if relative == "objectBoundingBox" else matrix
-        content = self._children(element, inner._replace(matrix=matrix, opacity=1.0))
+        content = self._children(element, inner._replace(matrix=matrix, layers=()))
         content = self._through_windows(content, style, user._replace(depth=inner.depth), box)
         if not is_mask:
             return Window(element, content)
@@ -281,6 +293,29 @@ class Scene:
             units.corners(*extent), user.matrix if in_user_space else box * user.matrix
         )
         return Window(element, content, corners, style.get("mask-type") != "alpha")
+
+    def _inherited(self, element: Element) -> Style:
+        """A clip or a mask inherits from where it stands, and not from what it cuts."""
+        inherited: Style = _INHERITED
+        if not self._format_1:
+            for ancestor in self._document.ancestors(element):
+                style = with_variables(self._cascade.of(ancestor), inherited)
+                inherited = _passed_on(style, inherited)
+        return inherited
+
+
+def opacity_of(layers: Sequence[Layer]) -> float:
+    return math.prod(layer.opacity for layer in layers)
+
+
+def _passed_on(style: Style, inherited: Style) -> Style:
+    """What an element's children inherit."""
+    own = {
+        name: value.strip()
+        for name, value in style.items()
+        if (name in _INHERITED or name.startswith("--")) and _is_given(name, value.strip())
+    }
+    return {**inherited, **own} if own else inherited
 
 
 def _is_given(name: str, value: str) -> bool:
