@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wf._ext.extremes import bounds
 from wf.geometry.arrays import Points
@@ -12,6 +14,11 @@ from wf.geometry.outline import Outline, Owner
 _NO_AREA = 1e-8  # of the squared size: below it, rounding could decide the area's sign
 _PROBES = 15  # on each curve; odd, so that a vote has no tie
 _INSET = 1e-6  # of the curve's size: takes a probe off an edge that two curves share
+
+
+class Enclosure(NamedTuple):
+    depths: NDArray[np.intp]  # how many of the other curves each lies inside
+    links: NDArray[np.intp]  # (2, n): enough pairs to tie each curve to all those
 
 
 def orient(outlines: Sequence[Outline]) -> list[Outline]:
@@ -25,16 +32,25 @@ def orient(outlines: Sequence[Outline]) -> list[Outline]:
     owners = [outline.owner for outline in outlines]
     if len({owner.table for owner in owners}) < 2 and len(set(owners)) == len(owners):
         return forward
-    around = _enclosing([outline.points for outline in forward])
+    around = _owners_around([outline.points for outline in forward], owners)
     return [
-        outline.reversed() if _is_hole(outline.owner, [owners[i] for i in outer]) else outline
-        for outline, outer in zip(forward, around, strict=True)
+        outline.reversed() if _is_hole(outline.owner, inside) else outline
+        for outline, inside in zip(forward, around, strict=True)
     ]
 
 
-def enclosing(curves: Sequence[Points]) -> list[list[int]]:
-    """For each curve, the others that it lies inside, whatever their directions."""
-    return _enclosing([c if _counter_clockwise(c) else c[::-1] for c in curves])
+def enclosure(curves: Sequence[Points]) -> Enclosure:
+    """How curves lie inside each other, whatever their directions."""
+    from wf.geometry.region import nesting
+
+    nest = nesting(curves)
+    if nest and nest.is_strict:
+        inner = np.flatnonzero(nest.parents >= 0)
+        return Enclosure(nest.depths, np.array([inner, nest.parents[inner]]))
+    around = _enclosing([c if _counter_clockwise(c) else c[::-1] for c in curves])
+    pairs = [(index, other) for index, outer in enumerate(around) for other in outer]
+    links = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+    return Enclosure(np.bincount(links[0], minlength=len(curves)), links)
 
 
 def signed_area(points: Points) -> float:
@@ -42,8 +58,22 @@ def signed_area(points: Points) -> float:
     return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum() / 2)
 
 
-def _is_hole(owner: Owner, around: list[Owner]) -> bool:
-    inside = {other for other, count in Counter(around).items() if count % 2}
+def _owners_around(curves: list[Points], owners: list[Owner]) -> list[set[Owner]]:
+    """For each counter-clockwise curve, the owners of an odd number of those that enclose it."""
+    from wf.geometry.region import nesting
+
+    nest = nesting(curves)
+    if not (nest and nest.is_strict):
+        counts = (Counter(owners[index] for index in outer) for outer in _enclosing(curves))
+        return [{owner for owner, count in each.items() if count % 2} for each in counts]
+    around: list[set[Owner]] = [set() for _ in curves]
+    for index in nest.order:
+        if (parent := nest.parents[index]) >= 0:
+            around[index] = around[parent] ^ {owners[parent]}
+    return around
+
+
+def _is_hole(owner: Owner, inside: set[Owner]) -> bool:
     other_tables = {other.table for other in inside} - {owner.table}
     return (len(other_tables) + (owner in inside)) % 2 == 1
 

@@ -5,6 +5,7 @@ all that is filled are outlines, and one inside another is a hole. Open strokes,
 wanted, are objects of their own.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -15,7 +16,7 @@ import shapely
 
 from wf.geometry import region
 from wf.geometry.arrays import Points
-from wf.geometry.orientation import enclosing, signed_area
+from wf.geometry.orientation import enclosure, signed_area
 from wf.readers.cleaning import is_straight, without_repeats
 from wf.readers.objects import Axes, Object, Reading, open_among
 from wf.readers.svg import strokes
@@ -266,12 +267,14 @@ class _Picture:
     def _united(self, fills: list[_Part]) -> Iterator[_Group]:
         if not fills:
             return
-        areas = np.array([part.area for part in fills])
-        pieces = shapely.get_parts(areal(shapely.union_all(areas)))
-        own, part = shapely.get_parts(areas, return_index=True)
+        own, owners = shapely.get_parts([part.area for part in fills], return_index=True)
+        pieces: list[shapely.Geometry] = []
         # Parts are numbered first and the union's pieces after them, and each is linked to its own.
-        probe, piece = shapely.STRtree(pieces).query_nearest(shapely.point_on_surface(own))
-        links = np.array([part[probe], len(fills) + piece])
+        links = np.array([owners, owners])
+        for cluster in region.clusters(own):
+            united = shapely.get_parts(areal(shapely.union_all(own[cluster])))
+            links[1, cluster] = len(fills) + len(pieces) + _hosts(own[cluster], united)
+            pieces.extend(united)
         for members in region.connected(len(fills) + len(pieces), links):
             parts = [fills[index] for index in members if index < len(fills)]
             area = shapely.multipolygons([pieces[i - len(fills)] for i in members[len(parts) :]])
@@ -284,11 +287,10 @@ class _Picture:
     def _nested(outlines: list[_Part]) -> list[_Group]:
         if not outlines:
             return []
-        around = enclosing([outline.loops[0] for outline in outlines])
-        links = np.array([(i, j) for i, outer in enumerate(around) for j in outer], dtype=int)
+        links = enclosure([outline.loops[0] for outline in outlines]).links
         return [
             _Group([outlines[i] for i in members], [outlines[i].loops[0] for i in members])
-            for members in region.connected(len(outlines), links.reshape(-1, 2).T)
+            for members in region.connected(len(outlines), links)
         ]
 
 
@@ -321,9 +323,25 @@ def _meets(area: shapely.Geometry, others: shapely.STRtree) -> bool:
     return any(area.intersects(others.geometries[index]) for index in others.query(area))
 
 
+def _hosts(polygons: np.ndarray, pieces: np.ndarray) -> np.ndarray:
+    """For each polygon, the piece of their union that it went into."""
+    probes = shapely.point_on_surface(polygons)
+    hosts = np.full(len(polygons), -1)
+    piece, probe = shapely.STRtree(probes).query(pieces, "intersects")
+    hosts[probe] = piece
+    if (slivers := np.flatnonzero(hosts < 0)).size:
+        probe, piece = shapely.STRtree(pieces).query_nearest(probes[slivers])
+        hosts[slivers[probe]] = piece
+    return hosts
+
+
 def _key(loop: Points) -> bytes:
     """The same for a loop that is drawn twice, from any point and either way."""
     return np.sort(loop[:, 0] + 1j * loop[:, 1]).tobytes()
+
+
+def _length(loops: list[Points]) -> float:
+    return sum(shapely.linearrings(loop).length for loop in loops)
 
 
 def _size(area: shapely.Geometry) -> float:
@@ -362,16 +380,20 @@ def _as_drawn(area: shapely.Geometry, loops: list[Points]) -> list[Points]:
     A figure eight then stays one curve, and so does a path that overshoots its own start.
     """
     edge = area.boundary
-    shapely.prepare(edge)
     distinct: dict[bytes, Points] = {}
     for loop in loops:
         distinct.setdefault(_key(loop), loop)
+    rings = region.boundary(area)
+    keys = set(map(_key, rings))
+    same = [loop for key, loop in distinct.items() if key in keys]
+    if len(same) == len(rings) and math.isclose(_length(same), edge.length):
+        return same  # as is usual, and known without measuring distances
+    shapely.prepare(edge)
     reach = _SLIVER * _size(area)
     kept = [x for x in distinct.values() if shapely.dwithin(edge, _samples(x), reach).mean() > 0.9]
-    length = sum(shapely.linearrings(loop).length for loop in kept)
-    if kept and abs(length - edge.length) <= 1e-3 * edge.length:
-        signs = [(-1) ** len(outer) for outer in enclosing(kept)] if len(kept) > 1 else [1]
+    if kept and abs(_length(kept) - edge.length) <= 1e-3 * edge.length:
+        signs = (-1) ** enclosure(kept).depths if len(kept) > 1 else [1]
         total = np.dot(signs, [region.filled([loop]).area for loop in kept])
-        if abs(total - area.area) <= 1e-4 * area.area and len(kept) <= len(region.boundary(area)):
+        if abs(total - area.area) <= 1e-4 * area.area and len(kept) <= len(rings):
             return kept
     return _rings(area)
