@@ -7,6 +7,7 @@ from roifile import ROI_OPTIONS, ROI_TYPE, ImagejRoi
 from support.outlines import signed_area
 
 import wf
+from wf.readers import Reading, read_objects
 
 TRIANGLE = [[10, 10], [40, 10], [10, 30]]
 BOX = {"left": 10, "top": 20, "right": 50, "bottom": 40}
@@ -74,3 +75,30 @@ def test_another_zip_is_refused(tmp_path):
         archive.writestr("a.csv", "0,0")
     with pytest.raises(wf.InputError, match=r"no \.roi file; unpack it"):
         wf.read(tmp_path / "a.zip")
+
+
+@pytest.mark.parametrize(
+    ("planes", "slices"),  # position, c, z and t
+    [
+        ([(3, 0, 0, 0), (3, 0, 0, 0)], [0, 0]),
+        ([(5, 0, 0, 0), (2, 0, 0, 0), (0, 0, 0, 0)], [5, 2, 0]),
+        ([(0, 0, 3, 0), (0, 0, 0, 0)], [3, 0]),
+        ([(0, 1, 2, 9), (0, 1, 2, 4), (0, 0, 0, 0)], [9, 4, 0]),
+        ([(0, 1, 1, 2), (0, 1, 5, 1), (0, 2, 1, 1), (0, 1, 5, 1), (0, 0, 0, 0)], [3, 2, 1, 2, 0]),
+    ],
+)
+def test_the_planes_of_a_stack_are_numbered(tmp_path, planes, slices):
+    rois = [polygon(TRIANGLE, name=str(number)) for number in range(len(planes))]
+    for roi, plane in zip(rois, planes, strict=True):
+        roi.position, roi.c_position, roi.z_position, roi.t_position = plane
+    roifile.roiwrite(tmp_path / "a.zip", rois)
+    reading = Reading(slices=True)
+    assert [each.slice for each in read_objects(tmp_path / "a.zip", reading)] == slices
+    assert not reading.warnings
+
+
+def test_another_programs_backslashes_are_plain_text(tmp_path):
+    roi = polygon(TRIANGLE)
+    roi.props = "path: C:\\temp\\u0041\n"
+    roi.tofile(tmp_path / "a.roi")
+    assert wf.read(tmp_path / "a.roi")[0].properties == {"path": r"C:\temp\u0041"}

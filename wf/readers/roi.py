@@ -1,9 +1,11 @@
 """ImageJ's ROIs and sets of them, in its own coordinates: y counts down from the image's top."""
 
+import struct
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from roifile import ROI_OPTIONS, ROI_SUBTYPE, ROI_TYPE, ImagejRoi
@@ -15,6 +17,9 @@ from wf.readers.cleaning import clean_curve, require_point_count
 from wf.readers.libraries import damage_reported
 from wf.readers.objects import Axes, Object, Reading, counted, listed, open_among
 from wf.readers.text import name_as_text
+from wf.text import unescaped
+
+Plane: TypeAlias = tuple[int, int, int, int]  # t, z, c and position: they sort as a stack does
 
 _POLYGONS = (ROI_TYPE.POLYGON, ROI_TYPE.FREEHAND, ROI_TYPE.TRACED)
 _LINES = (ROI_TYPE.LINE, ROI_TYPE.POLYLINE, ROI_TYPE.FREELINE, ROI_TYPE.ANGLE)
@@ -22,14 +27,18 @@ _SEGMENTS = {0: ("M", 2), 1: ("L", 2), 2: ("Q", 4), 3: ("C", 6), 4: ("Z", 0)}  #
 _POSITIONS = ("position", "c_position", "z_position", "t_position")
 _CHORD_ERROR = 0.002  # in pixels: far below what an ROI resolves, yet thousands of ovals fit
 _ENTRY = b"PK\x01\x02"  # starts each record of a zip's directory
+# From ImageJ's RoiDecoder: where the first header points to the second, where the second points
+# to the properties, and how much of the second roifile reads.
+_HEADER2_AT, _PROPERTIES_AT, _HEADER2_SIZE = 60, 40, 52
 
 
 def read(path: Path, reading: Reading) -> list[Object]:
     objects, faults, splines, count = [], [], [], 0
+    planes = []
     try:
         for stem, data in _entries(path):
             with damage_reported("roifile", f"the ROI {stem}"):
-                roi = ImagejRoi.frombytes(data)
+                roi = _parsed(data)
                 name, properties = roi.name or stem, _properties(roi)
                 closed = not reading.keeps_lines or roi.roitype not in _LINES
                 rings = _rings(roi) if closed else [np.asarray(roi.coordinates())]
@@ -46,6 +55,7 @@ def read(path: Path, reading: Reading) -> list[Object]:
             if curves:
                 opened = open_among([closed])
                 objects.append(Object(name, curves, properties, Axes(pixels=True), open=opened))
+                planes.append((roi.t_position, roi.z_position, roi.c_position, roi.position))
                 splines += [name] * bool(roi.options & ROI_OPTIONS.SPLINE_FIT)
         if not objects:
             raise InputError(faults[0] if faults else "it holds no .roi file; unpack it first")
@@ -57,10 +67,27 @@ def read(path: Path, reading: Reading) -> list[Object]:
             f"a spline is read as the polygon of its handles ({listed(splines)}); "
             "in ImageJ, use Edit > Selection > Interpolate first"
         )
-    slices = {tuple(map(each.properties.get, _POSITIONS)) for each in objects}
-    if len(slices) > 1 and not reading.select:
-        reading.warn(f"ROIs from {counted(len(slices), 'slice')} share one plane; use `select`")
-    return objects
+    slices = _slices(set(planes))
+    warn_of_slices(len(slices), "ROIs", reading)
+    return [replace(each, slice=slices[plane]) for each, plane in zip(objects, planes, strict=True)]
+
+
+def warn_of_slices(count: int, what: str, reading: Reading) -> None:
+    if count > 1 and not reading.select and not reading.slices:
+        reading.warn(f"{what} from {counted(count, 'slice')} share one plane; use `select`")
+
+
+def _slices(planes: set[Plane]) -> dict[Plane, int]:
+    """Each plane's number: its position, if only one kind of position varies, or else its rank."""
+    slices = dict.fromkeys(planes, 0)
+    if len(planes) == 1:
+        return slices
+    placed = sorted(plane for plane in planes if max(plane) > 0)
+    compared = placed if len(placed) > 1 else planes
+    varying = [axis for axis in range(4) if len({plane[axis] for plane in compared}) > 1]
+    for rank, plane in enumerate(placed, 1):
+        slices[plane] = max(plane[varying[0]], 0) if len(varying) == 1 else rank
+    return slices
 
 
 def _entries(path: Path) -> Iterator[tuple[str, bytes]]:
@@ -87,10 +114,24 @@ def _entries(path: Path) -> Iterator[tuple[str, bytes]]:
                 yield names[entry].stem, file.read(entry.file_size)
 
 
+def _parsed(data: bytes) -> ImagejRoi:
+    """The properties are kept from roifile, whose older releases cut them short."""
+    header2 = int.from_bytes(data[_HEADER2_AT : _HEADER2_AT + 4])
+    if not 0 < header2 < len(data) - _HEADER2_SIZE:
+        return ImagejRoi.frombytes(data)
+    pointer = header2 + _PROPERTIES_AT
+    start, units = struct.unpack_from(">ii", data, pointer)
+    roi = ImagejRoi.frombytes(data[:pointer] + bytes(8) + data[pointer + 8 :])
+    end = start + 2 * units
+    if 0 < start < end <= len(data):
+        roi.props = data[start:end].decode("utf-16-be")
+    return roi
+
+
 def _properties(roi: ImagejRoi) -> dict[str, Any]:
     pairs = (line.partition(": ") for line in roi.props.splitlines())
     numbers = {name: value for name in (*_POSITIONS, "group") if (value := getattr(roi, name))}
-    return {name: value for name, colon, value in pairs if colon} | numbers
+    return {unescaped(name): unescaped(value) for name, colon, value in pairs if colon} | numbers
 
 
 def _rings(roi: ImagejRoi) -> list[Points]:
