@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from wf.errors import InputError
+from wf.readers.objects import Object, Reading, listed
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -54,6 +55,20 @@ def decode(data: bytes, source: str, errors: str = "strict") -> str:
 
 def in_a_code_page(data: bytes) -> bool:
     return not _evident_encoding(data) and data.decode(errors="replace").encode() != data
+
+
+def warn_of_guessed_names(objects: list[Object], reading: Reading) -> None:
+    """For a file in a code page: its numbers are certain, but its words are only if in ASCII."""
+    texts = (
+        str(text)
+        for each in objects
+        for text in (each.name, *each.properties, *each.properties.values())
+    )
+    if doubtful := list(dict.fromkeys(repr(text[:40]) for text in texts if not text.isascii())):
+        reading.warn(
+            "the encoding is not UTF-8 and was guessed to be Windows-1252, which gives "
+            f"{listed(doubtful, most=3)}; if that is wrong, save the file again as UTF-8"
+        )
 
 
 def likely_code_pages(data: bytes) -> list[str]:

@@ -13,6 +13,7 @@ from wf.readers.cleaning import clean_curve
 from wf.readers.objects import Object
 from wf.readers.table.layout import split
 from wf.readers.table.names import candidates
+from wf.readers.table.numbers import plain_signs
 
 _NUMBER = r"\(?([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\)?"
 _POINT = re.compile(rf"\s*{_NUMBER}(?:\s*,\s*|\s+){_NUMBER}\s*")
@@ -25,7 +26,8 @@ def read(text: str) -> list[Object] | None:
     """None, unless the text is laid out so and has the shape of an airfoil's."""
     if len(text) > _LONGEST:
         return None
-    lines = [line for line in text.split("\n") if not _SKIPPED.fullmatch(line)]
+    spelled = [line for line in text.split("\n") if not _SKIPPED.fullmatch(plain_signs(line))]
+    lines = list(map(plain_signs, spelled))
     rows = [(i, match) for i, line in enumerate(lines) if (match := _POINT.fullmatch(line))]
     if len(rows) < 4 or rows[-1][0] - rows[0][0] >= len(rows):
         return None
@@ -42,7 +44,7 @@ def read(text: str) -> list[Object] | None:
         points = values
     if points is None:
         return None
-    properties = {"title": titles[0].strip()} if titles else {}
+    properties = {"title": spelled[0].strip()} if titles else {}
     return [Object("", [clean_curve(points, "the airfoil")], properties, named=False)]
 
 

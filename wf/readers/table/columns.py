@@ -24,11 +24,12 @@ class Columns(NamedTuple):
     others: dict[str, NDArray]  # the rest, by name or else by number
     lines: NDArray[np.int64]  # each point's line in the file, from 1
     part: NDArray[np.int64] = np.zeros(0, dtype=np.int64)  # rows of NaN above it, if there are any
+    own: bool = False  # whether `wf smooth` wrote the table
 
 
 def read_columns(rows: Rows, layout: Layout, reading: Reading) -> Columns:
     rows, part = _without_nan_rows(rows, layout)
-    cells, names = rows.cells, _aligned_names(rows, layout)
+    cells, names = rows.cells, aligned_names(rows, layout)
     labels = curve_columns(names)
     axes = named_axes(names) or _unnamed_axes(rows, names, labels, reading.closes)
     labelled, others = other_columns(cells, names, axes, labels)
@@ -70,7 +71,7 @@ def _without_nan_rows(rows: Rows, layout: Layout) -> tuple[Rows, NDArray[np.int6
     return Rows(rows.cells[~parting], rows.lines[~parting]), np.cumsum(parting)[~parting]
 
 
-def _aligned_names(rows: Rows, layout: Layout) -> list[str]:
+def aligned_names(rows: Rows, layout: Layout) -> list[str]:
     """The header, once it is certain that each name stands over its own column."""
     names, filled = layout.names, rows.cells != ""
     widths = filled.shape[1] - np.argmax(filled[:, ::-1], axis=1)

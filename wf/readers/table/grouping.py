@@ -3,7 +3,9 @@
 Two curves joined into one would be a silent, wrong answer.
 """
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +19,7 @@ from wf.readers.objects import Object, Reading, open_among, whole_file
 from wf.readers.table.columns import Columns
 from wf.readers.table.names import may_name_curves, names_objects, naming_column
 from wf.readers.table.segments import Segment
+from wf.text import from_spreadsheet_cell
 
 Indices: TypeAlias = NDArray[np.int64]
 
@@ -34,6 +37,8 @@ def objects_of(columns: Columns, segments: list[Segment], reading: Reading) -> l
         line = lines[np.argmax(np.abs(points).max(axis=1))]
         raise InputError(f"line {line}: coordinates must be at most {MAX_COORDINATE:g} in size")
     columns, closed = _take_closed(columns, reading)
+    if columns.own:
+        return _own_objects(columns, closed, reading)
     ids = {} if reading.legacy else _id_columns(columns, bool(closed.all()))
     keys = columns.labels | ids
     segment_of = np.searchsorted([segment.line for segment in segments], lines)
@@ -50,7 +55,42 @@ def objects_of(columns: Columns, segments: list[Segment], reading: Reading) -> l
     else:
         cleaned = [_cleaned(columns, rows, len(curves), closed[rows[0]]) for rows in curves]
         return whole_file(cleaned, closed=closed[firsts])
-    return _objects(columns, curves, owners, closed, reading)
+    return list(_objects(columns, curves, owners, closed, reading).values())
+
+
+def _own_objects(columns: Columns, closed: NDArray[np.bool_], reading: Reading) -> list[Object]:
+    """Of a table that `wf smooth` wrote: one for each slice and name, exactly as it was given."""
+    headings = {name.lower(): name for name in reversed(columns.others)}
+    heading = headings["object"]
+    names = columns.others[heading]
+    slices = _slices(columns, headings.get("slice"))
+    curves = _curves(columns, [*columns.labels.values(), names, slices], closed)
+    firsts = np.array([curve[0] for curve in curves])
+    owners = [
+        (number, from_spreadsheet_cell(cell) if isinstance(cell, str) else _text(cell))
+        for number, cell in zip(slices[firsts].tolist(), names[firsts].tolist(), strict=True)
+    ]
+    objects = [
+        replace(each, properties=each.properties | {heading: each.name}, slice=number)
+        for (number, _), each in _objects(columns, curves, owners, closed, reading).items()
+    ]
+    if (count := len({each.slice for each in objects})) > 1:
+        from wf.readers.roi import warn_of_slices
+
+        warn_of_slices(count, "objects", reading)
+    return objects
+
+
+def _slices(columns: Columns, heading: str | None) -> Indices:
+    if heading is None:
+        return np.zeros(len(columns.points), dtype=np.int64)
+    column = columns.others[heading]
+    starts = _starts(column)
+    cells = [_text(cell) for cell in column[starts].tolist()]
+    for cell, line in zip(cells, columns.lines[starts], strict=True):
+        if not re.fullmatch("[0-9]{1,9}", cell):
+            raise InputError(f"line {line}: `slice` must be a whole number, 0 or more")
+    return np.repeat(list(map(int, cells)), np.diff(starts, append=len(column)))
 
 
 def _take_closed(columns: Columns, reading: Reading) -> tuple[Columns, NDArray[np.bool_]]:
@@ -80,7 +120,7 @@ def _id_columns(columns: Columns, all_closed: bool) -> dict[str, NDArray]:
     gaps = np.append(0, np.flatnonzero(np.diff(columns.lines) > 1) + 1)
     for name, column in columns.others.items():
         starts = _starts(column)
-        if (names_objects(name) and _is_grouped(column)) or (
+        if (names_objects(name) and _holds_objects(column, columns)) or (
             name == "index" and _SHAPE_TYPE in columns.others
         ):
             ids[name] = column
@@ -103,6 +143,13 @@ def _id_columns(columns: Columns, all_closed: bool) -> dict[str, NDArray]:
 
 def _names_object(name: str, is_id: bool) -> bool:
     return names_objects(name) or (is_id and "hole" not in name.lower())
+
+
+def _holds_objects(column: NDArray, columns: Columns) -> bool:
+    """Rather than a name for each point. Beside labels of curves, two rows may be an object."""
+    if _is_grouped(column):
+        return True
+    return bool(columns.labels) and 2 * len(np.unique(column)) <= len(column)
 
 
 def _is_grouped(column: NDArray) -> bool:
@@ -143,7 +190,7 @@ def _objects(
     owners: Sequence[tuple[Any, str]],
     closed: NDArray[np.bool_],
     reading: Reading,
-) -> list[Object]:
+) -> dict[tuple[Any, str], Object]:
     """`owners` has a key and a name for each curve. A speck among objects is only warned of."""
     found: dict[Any, list[tuple[Indices, Points]]] = {}
     faults = []
@@ -154,15 +201,15 @@ def _objects(
             found.setdefault(owner, []).append((rows, curve))
         except InputError as error:
             faults.append(str(error))
-    objects = [
-        Object(
+    objects = {
+        (key, name): Object(
             name,
             [curve for _, curve in parts],
             _properties(columns, [r for r, _ in parts]),
             open=open_among(closed[rows[0]] for rows, _ in parts),
         )
-        for (_, name), parts in found.items()
-    ]
+        for (key, name), parts in found.items()
+    }
     if not objects:
         raise InputError(faults[0])
     reading.left_out(faults)

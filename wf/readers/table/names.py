@@ -7,10 +7,14 @@ from wf.errors import InputError
 _AXES = {
     "x": {"x", "lon", "long", "lng", "longitude", "east", "easting", "col", "column", "axis 1"},
     "y": {"y", "lat", "latitude", "north", "northing", "row", "axis 0"},
+    "z": {"z", "height", "elevation", "altitude", "depth"},
 }
 _AFFIX = "coord|coords|coordinate|pos|position|val|value|values"
+_SPACE = r"[^\S\t]"  # of any kind, but a tab parts cells
 # What may follow a name without adding to it: "x (mm)", "x position".
-QUALIFIER = re.compile(rf" ?(?:\([^()]*\)|\[[^\[\]]*\])|(?<=\b[xy]) (?:{_AFFIX})\b", re.IGNORECASE)
+QUALIFIER = re.compile(
+    rf"{_SPACE}?(?:\([^()]*\)|\[[^\[\]]*\])|(?<=\b[xy]){_SPACE}(?:{_AFFIX})\b", re.IGNORECASE
+)
 _CURVE = re.compile(
     r"(?:curve|contour|outline|ring|loop|polygon|roi)(?: ?(?:id|no|nr|number|index|name|label))?"
 )
@@ -29,7 +33,7 @@ def words(name: str) -> list[str]:
 
 
 def candidates(names: list[str], axis: str) -> list[int]:
-    """The columns that have the best claim to hold x, or y."""
+    """The columns that have the best claim to hold x, y or z."""
     compound = re.compile(rf"(?:{_AFFIX})?{axis}(?:{_AFFIX}|s)?")
     spelled = [words(name) for name in names]
     claims = [
@@ -66,6 +70,8 @@ def require_plausible_axes(first: str, second: str) -> None:
         raise InputError(
             f"the columns {first!r} and {second!r} look polar; convert them to x and y"
         )
+    if (words(first), words(second)) == (["y"], ["z"]):
+        return
     if candidates([first, second], "y") == [0] or candidates([first, second], "x") == [1]:
         raise InputError(f"which of {first!r} and {second!r} is x? Name the columns x and y")
 

@@ -21,6 +21,23 @@ _PLAIN = {
     ".": str.maketrans("dD", "ee", ", '’"),
     ",": str.maketrans("dD,", "ee.", ". '’"),
 }
+# What word processors and web pages put for a minus sign and a space.
+_TYPOGRAPHY = {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": ""}
+SIGNS = "".join(_TYPOGRAPHY)
+
+
+def plain_signs(text: str) -> str:
+    for sign, plain in _TYPOGRAPHY.items():
+        text = text.replace(sign, plain)
+    return text
+
+
+def plain_if_number(cell: str) -> str:
+    """A name keeps its signs, which may be all that tells it from another."""
+    if cell.isascii():
+        return cell
+    plain = plain_signs(cell).strip()
+    return plain if is_number(plain) else cell.strip().strip("\u200b")
 
 
 def is_number(cell: str) -> bool:
@@ -28,16 +45,16 @@ def is_number(cell: str) -> bool:
 
 
 def to_numbers(cells: NDArray, lines: NDArray[np.int64], delimiter: str) -> Floats:
-    """The values of an (n, 2) array of cells, all read with one decimal mark."""
+    """The values of a 2-D array of cells, all read with one decimal mark."""
     if not points_may_group(cells, delimiter):
         with suppress(ValueError), np.errstate(over="ignore"):
             values = cells.astype(np.float64)
             if np.isfinite(values).all() and not np.strings.count(cells, "_").any():
                 return values
     flat: list[str] = cells.ravel().tolist()
-    plain = _PLAIN[_decimal_mark(flat, np.repeat(lines, 2), delimiter)]
+    plain = _PLAIN[_decimal_mark(flat, np.repeat(lines, cells.shape[1]), delimiter)]
     spelled = "\n".join(flat).translate(plain).split("\n")
-    return np.fromiter(map(float, spelled), np.float64, len(flat)).reshape(-1, 2)
+    return np.fromiter(map(float, spelled), np.float64, len(flat)).reshape(cells.shape)
 
 
 def points_may_group(cells: NDArray, delimiter: str) -> bool:

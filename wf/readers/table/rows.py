@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from wf.errors import InputError
 from wf.limits import MAX_TABLE_CELLS
-from wf.readers.table.layout import COMMENT, Layout, tidy
+from wf.readers.table.layout import Layout, tidy
+from wf.readers.table.lines import COMMENT
+from wf.readers.table.numbers import plain_if_number
 
 _CHUNK = 512  # rows held as Python strings, which take several times an array's memory
 _NUMBER_STARTS = frozenset("0123456789+-.")
@@ -33,7 +35,8 @@ def split_rows(lines: list[str], layout: Layout) -> Rows:
             raise InputError(f"more than {MAX_TABLE_CELLS:,} cells; keep only curve, x and y")
         if min(map(len, chunk)) < width:
             chunk = [row + [""] * (width - len(row)) for row in chunk]
-        chunks.append(np.strings.strip(np.array(chunk, dtype=StringDType())))
+        chunk_lines = [lines[number - 1] for number in numbers[-len(chunk) :]]
+        chunks.append(_as_array(chunk, chunk_lines, layout))
 
     cells = np.zeros((len(numbers), width), dtype=StringDType())
     for index, block in enumerate(chunks):
@@ -45,6 +48,21 @@ def split_rows(lines: list[str], layout: Layout) -> Rows:
     if kept.size < len(cells):
         cells = cells[kept]
     return Rows(cells, np.array(numbers)[kept])
+
+
+def _as_array(rows: list[list[str]], lines: list[str], layout: Layout) -> NDArray:
+    """Without the spaces round each cell, and with plain signs in numbers."""
+    plain = rows
+    if not all(map(str.isascii, lines)):
+        plain = [list(map(plain_if_number, row)) for row in rows]
+    cells = np.strings.strip(np.array(plain, dtype=StringDType()))
+    if layout.own and layout.names[0].lower() == "object":
+        # wf quotes a name whose spaces belong to it.
+        cells[:, 0] = [
+            row[0] if line.startswith('"') else row[0].strip()
+            for row, line in zip(rows, lines, strict=True)
+        ]
+    return cells
 
 
 def _records(lines: list[str], layout: Layout, numbers: array) -> Iterator[list[str]]:

@@ -3,8 +3,10 @@
 import re
 from typing import NamedTuple
 
-_LABEL = re.compile(r'-L(?:"([^"]*)"|(\S+))')
-_OPTION = re.compile(r'(?<!\S)-[A-Za-z](?:"[^"]*"|\S)*')
+from wf.readers.table.numbers import plain_signs
+
+_LABEL = re.compile(r'[-−–]L(?:"([^"]*)"|(\S+))')
+_OPTION = re.compile(r'(?<!\S)[-−–][A-Za-z](?:"[^"]*"|\S)*')
 
 
 class Segment(NamedTuple):
@@ -21,6 +23,7 @@ def take_segment_headers(lines: list[str]) -> list[Segment]:
         label = _LABEL.search(header)
         name = (label[1] or label[2] or "") if label else _OPTION.sub("", header).strip()
         # OGR marks a hole in a comment below the header.
-        is_hole = "-Ph" in header.split() or "# @H" in map(str.strip, lines[index + 1 : index + 2])
+        below = plain_signs("".join(lines[index + 1 : index + 2]))
+        is_hole = "-Ph" in plain_signs(header).split() or below.strip() == "# @H"
         segments.append(Segment(index + 1, name, is_hole))
     return segments

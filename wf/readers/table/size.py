@@ -7,7 +7,7 @@ from pathlib import Path
 from wf.errors import InputError
 from wf.limits import MAX_NODES, MAX_TABLE_CELLS
 from wf.readers import counting
-from wf.readers.table.layout import HEAD_LINES, find_layout
+from wf.readers.table.layout import HEAD_LINES, find_layout, starts_with_own_header
 from wf.readers.table.wkt import is_wkt
 from wf.readers.text import decode
 
@@ -28,7 +28,7 @@ def require_size(path: Path) -> None:
 def _excess(path: Path, head: str) -> str | None:
     too_many_points = f"{MAX_NODES:,} points; thin the outline first"
     lines, above, width = head.split("\n")[:HEAD_LINES], 0, 0
-    if is_wkt(head):
+    if is_wkt(head) and not starts_with_own_header(head):
         return too_many_points if counting.wkt_points(path) > MAX_NODES else None
     with suppress(InputError):
         layout = find_layout(lines)

@@ -9,7 +9,7 @@ from wf.geometry.arrays import Floats, Points
 from wf.limits import MAX_COORDINATE
 from wf.readers.cleaning import clean_curve
 from wf.readers.objects import Object, Reading, one_curve, open_among
-from wf.readers.table.layout import COMMENT
+from wf.readers.table.lines import COMMENT
 from wf.readers.table.names import candidates, named_axes, names_both_axes
 
 _HEAD = re.compile(r'\s*"?([^\W\d][^,;\t"]*?)"?\s*(?:[,;:=\s]\s*)(?=[-+.0-9])')
@@ -66,13 +66,13 @@ def _numbers(line: str) -> Floats | None:
 
 def _is_x_and_y(pair: Points, outlines: list[Points]) -> bool:
     """The wrong reading of two rows zigzags, so that it crosses itself and is far longer."""
-    if not outlines or len(pair) < 6 or _is_simple(pair):
+    if not outlines or len(pair) < 6 or is_simple(pair):
         return True
     as_pair = np.abs(np.diff(pair, axis=0)).sum()
     as_outlines = sum(np.abs(np.diff(outline, axis=0)).sum() for outline in outlines)
     if as_pair < 0.75 * as_outlines:
         return True
-    if as_pair > as_outlines and all(map(_is_simple, outlines)):
+    if as_pair > as_outlines and all(map(is_simple, outlines)):
         return False
     raise InputError(
         "its two rows may be x and y, or two outlines; start them with x and y, "
@@ -88,14 +88,14 @@ def _are_outlines(outlines: list[Points]) -> bool:
     if len(outlines) <= 2 or len(lengths) > max(1, min(3, len(outlines) // 10)):
         return True
     whole = not any((outline % 1).any() for outline in outlines)
-    return max(lengths) >= (4 if whole else 8) and all(map(_is_simple, outlines))
+    return max(lengths) >= (4 if whole else 8) and all(map(is_simple, outlines))
 
 
 def _is_pixel_chain(outline: Points) -> bool:
     return len(outline) >= 4 and bool((np.abs(np.diff(outline, axis=0)).max(axis=1) == 1).all())
 
 
-def _is_simple(points: Points) -> bool:
+def is_simple(points: Points) -> bool:
     import shapely
 
     return len(points) >= 3 and bool(shapely.polygons(points).is_valid)

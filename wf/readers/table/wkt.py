@@ -10,14 +10,15 @@ import numpy as np
 from wf.errors import InputError
 from wf.readers.geojson import objects_of
 from wf.readers.objects import Object, Reading
-from wf.readers.table.layout import COMMENT
+from wf.readers.table.lines import COMMENT, split_lines
 from wf.readers.table.names import naming_column
+from wf.readers.table.numbers import SIGNS, plain_if_number, plain_signs
 
 _KIND = r"(?:MULTI)?(?:POLYGON|LINESTRING|POINT)\s*(?:ZM?\s*|M\s*)?"
 _SIGN = re.compile(
     r"(?i)(?:POLYGON|LINESTRING)\s*(?:ZM?\s*|M\s*)?[(\s]*\(\s*[-+.0-9eE]+\s+[-+.0-9]"
 )
-_GEOMETRY = re.compile(rf"(?i)(?:SRID=\d+;)?({_KIND}(?:EMPTY|\([-+0-9\s.,eE()]*\)))")
+_GEOMETRY = re.compile(rf"(?i)(?:SRID=\d+;)?({_KIND}(?:EMPTY|\([-+0-9\s.,eE(){SIGNS}]*\)))")
 # Stands for a geometry while the row is split, since `csv` takes no long cell.
 _MARK = re.compile("\ufeff([0-9]+)\ufeff")
 _ANY = re.compile(rf"(?i)\ufeff|{_KIND}\(")  # a geometry, even a damaged one
@@ -25,24 +26,28 @@ _HEAD = 1 << 16
 
 
 def is_wkt(text: str) -> bool:
-    head = text[:_HEAD]
-    starts = (head.rfind("\n", 0, sign.start()) + 1 for sign in _SIGN.finditer(head))
-    return any(not COMMENT.match(head, start) for start in starts)
+    head = plain_signs(text[:_HEAD])
+    for sign in _SIGN.finditer(head):
+        start = head.rfind("\n", 0, sign.start()) + 1
+        line, _, _ = head[start:].partition("\n")
+        if not COMMENT.match(line):
+            return True
+    return False
 
 
 def read(text: str, reading: Reading) -> list[Object]:
     spelled: list[str] = []
 
     def mark(match: re.Match[str]) -> str:
-        spelled.append(match[1])
+        spelled.append(plain_signs(match[1]))
         return f"\ufeff{len(spelled) - 1}\ufeff"
 
-    lines = [line for line in _GEOMETRY.sub(mark, text).split("\n") if not COMMENT.match(line)]
+    lines = [line for line in split_lines(_GEOMETRY.sub(mark, text)) if not COMMENT.match(line)]
     first = next((i for i, line in enumerate(lines) if _MARK.search(line)), 0)
     delimiter = max(",;\t|", key=lines[first].count)
     try:
         table = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter)
-        rows = [cells for row in table if any(cells := [cell.strip() for cell in row])]
+        rows = [cells for row in table if any(cells := [plain_if_number(c).strip() for c in row])]
     except csv.Error:
         raise InputError("a quote is not closed, or a cell is far too long") from None
     start = next((i for i, row in enumerate(rows) if _ANY.search("".join(row))), 0)
