@@ -15,7 +15,7 @@ def test_an_unknown_suffix_is_a_table(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "remedy"), [("a.xlsx", "as CSV"), ("a.pdf", "as plain SVG"), ("a.shp", "GeoJSON")]
+    ("name", "remedy"), [("a.xlsx", "as CSV"), ("a.pdf", "as plain SVG"), ("a.kml", "GeoJSON")]
 )
 def test_a_foreign_format_names_the_export_to_use(tmp_path, name, remedy):
     with pytest.raises(InputError, match=remedy):

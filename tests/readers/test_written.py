@@ -13,7 +13,7 @@ from roifile import ImagejRoi
 import wf
 from wf.cli.main import main
 from wf.readers import Object, Reading, roi, table
-from wf.readers.objects import Axes
+from wf.readers.objects import Axes, Container
 from wf.smoothing.objects import Smooth, Trace
 from wf.smoothing.writers import WRITERS
 from wf.smoothing.writers.contents import Contents
@@ -41,7 +41,7 @@ def written(path, objects):
         polygons, lines = ([], traces) if each.open else ([traces], [])
         pairs.append((each, Smooth(polygons, lines, 0.0, 0.0, 0.0, 0.0, 0.0)))
     with path.open("wb") as file:
-        WRITERS[path.suffix[1:]](file, Contents(pairs))
+        WRITERS[path.suffix[1:]](file, Contents(pairs, (), Container(), None, print))
     return path
 
 

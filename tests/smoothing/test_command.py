@@ -22,7 +22,7 @@ from wf.case.finding import bundled_cases
 from wf.cli import progress
 from wf.cli.main import main
 from wf.geometry.region import filled
-from wf.smoothing import conflicts, files, surfaces, workers
+from wf.smoothing import conflicts, files, workers, writers
 
 CELLS = bundled_cases()["square"].with_name("cells.png")
 IMAGE = np.array(Image.open(CELLS))
@@ -273,7 +273,7 @@ def test_progress_is_shown_unless_quiet(capsys, monkeypatch):
     [
         ("in.csv -o out.csv", "give --scale"),
         *[(f"cells.png --scale={w} -o out.csv", "positive") for w in ("0", "-3", "nan", "0km", "")],
-        ("cells.png -o out.shp", ".geojson"),
+        ("cells.png -o out.kml", ".geojson"),
         ("cells.png -o out", ".geojson"),
         ("cells.png", "name what to write"),
         ("cells.png --table out.xlsx", ".csv"),
@@ -306,7 +306,7 @@ def test_a_failed_write_leaves_the_earlier_file(monkeypatch):
         raise OSError(28, "No space left on device")
 
     Path("out.csv").write_text("earlier")
-    monkeypatch.setitem(files.WRITERS, "csv", full)
+    monkeypatch.setitem(writers.WRITERS, "csv", full)
     assert smooth("cells.png -o out.csv") == 4
     assert (Path("out.csv").read_text(), sorted(os.listdir())) == (
         "earlier",
@@ -315,7 +315,6 @@ def test_a_failed_write_leaves_the_earlier_file(monkeypatch):
 
 
 def test_metres_name_their_extra(monkeypatch, capsys):
-    surfaces._projection.cache_clear()
     monkeypatch.setitem(sys.modules, "pyproj", None)
     write_map(feature(shapely.box(0, 0, 1, 1)))
     assert smooth("map.geojson --scale 5km -o out.geojson") == 2

@@ -114,6 +114,38 @@ def evenly(const double[:, ::1] points, bint closed, Py_ssize_t count):
     return placed
 
 
+def subdivided(const double[:, ::1] points, bint closed, double longest):
+    """The same polyline, with each edge cut into equal parts of at most this length."""
+    cdef Py_ssize_t edges = edges_of(points, closed)
+    cdef Py_ssize_t i, j, parts, row = 0
+    cdef const double* a
+    cdef const double* b
+    if not longest > 0:
+        raise ValueError("longest must be positive")
+    for i in range(edges):
+        row += parts_of(node(points, i), node(points, i + 1), longest)
+    placed = np.empty((row + 1 - closed, 2))
+    cdef double[:, ::1] out = placed
+    row = 0
+    with nogil:
+        for i in range(edges):
+            a = node(points, i)
+            b = node(points, i + 1)
+            parts = parts_of(a, b, longest)
+            for j in range(parts):
+                out[row, 0] = a[0] + (b[0] - a[0]) * j / parts
+                out[row, 1] = a[1] + (b[1] - a[1]) * j / parts
+                row += 1
+        if not closed:
+            out[row, 0] = points[edges, 0]
+            out[row, 1] = points[edges, 1]
+    return placed
+
+
+cdef inline Py_ssize_t parts_of(const double* a, const double* b, double longest) noexcept nogil:
+    return max(<Py_ssize_t> ceil(sqrt(squared(a, b)) / longest), 1)
+
+
 def with_area(const double[:, ::1] points, bint closed, double area):
     """The polyline moved along its normals, all by one distance, so that it has this area."""
     cdef Py_ssize_t i, n = points.shape[0], edges = edges_of(points, closed)

@@ -15,7 +15,7 @@ from wf.geometry import shapes
 from wf.geometry.arrays import Points
 from wf.geometry.box import bounding_box
 from wf.geometry.outline import Outline, Owner
-from wf.readers import Object, Reading, clean_curve, read_objects
+from wf.readers import Reading, clean_curve, read_objects
 from wf.readers.text import as_file_name
 
 _depth = checks.number("a number from 0 up to, but not, 1", lambda x: 0 <= x < 1)
@@ -204,14 +204,16 @@ class FromFile(CurveTable):
     min_area: float = key(
         checks.non_negative, "drop the curves that enclose less, in the file's units", 0.0
     )
+    split: bool | None = key(checks.boolean, "make each connected piece an object", None)
+    layer: str | None = key(checks.text, "which layer of a GeoPackage to read", None)
     legacy: bool | None = key(
         checks.boolean, "read a table or an image as a run folder of format 1 did", None
     )
 
     always_closed = None
 
-    def objects(self, notes: list[str]) -> list[Object]:
-        reading = Reading(
+    def reading(self) -> Reading:
+        return Reading(
             self.select,
             self.labels,
             self.invert,
@@ -219,15 +221,17 @@ class FromFile(CurveTable):
             self.min_area,
             bool(self.legacy),
             closed=self.closed,
+            split=bool(self.split),
+            layer=self.layer,
         )
-        objects = read_objects(self.file, reading)
-        notes += [f"{self.file}: {warning}" for warning in reading.warnings]
-        return objects
 
     def _unplaced(self, notes: list[str]) -> list[Outline]:
+        reading = self.reading()
+        objects = read_objects(self.file, reading)
+        notes += [f"{self.file}: {warning}" for warning in reading.warnings]
         return [
             Outline(points, owner=Owner(number=number, name=each.name * each.named), closed=closed)
-            for number, each in enumerate(self.objects(notes))
+            for number, each in enumerate(objects)
             for points, closed in zip(each.curves, each.closed, strict=True)
         ]
 

@@ -20,11 +20,13 @@ Objects keep their areas and holes, never cross, and keep the borders that they 
 
 examples:
   wf smooth masks.tif -o cells.geojson --table cells.csv --preview cells.png
-  wf smooth counties.geojson --scale 5km -o smooth.geojson
+  wf smooth mask.png --split -o smooth.tif --table pieces.csv
+  wf smooth counties.gpkg --scale 5km -o smooth.gpkg
   wf smooth letter.svg --scale 20 --keep-corners 60 -o smooth.svg
   wf smooth masks/*.png -o rois --format zip --jobs 4"""
 
-_FORMATS = ("csv", "geojson", "svg", "zip")
+_FORMATS = ("csv", "geojson", "svg", "zip", "tif", "png", "gpkg", "shp", "fgb")
+_SPELLINGS = {"json": "geojson", "tiff": "tif"}
 _PICTURES = (".png", ".svg", ".pdf")
 _MOST_NAMED = 20  # failures: a screenful
 
@@ -37,13 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scale",
         metavar="W",
         help="the wavelength that is halved, in the file's units (default 8 for an image); "
-        "with m or km, coordinates are longitude and latitude",
+        "with m or km, it is a length on the ground",
     )
     add(
         "-o",
         "--out",
         metavar="OUT",
-        help="a .csv, .geojson, .svg or .zip (ImageJ ROIs); for several inputs, a folder",
+        help="a .csv, .geojson, .gpkg, .shp, .fgb, .svg or .zip (ImageJ ROIs); for an image, "
+        "a .tif or .png too; for several inputs, a folder",
     )
     add("--format", choices=_FORMATS, help="of the files in a folder (default geojson)")
     add(
@@ -55,6 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--table", type=Path, metavar="FILE", help="a .csv of each object's measures")
     add("--preview", type=Path, metavar="FILE", help="before and after, as .png, .svg or .pdf")
     add("--select", action="append", metavar="NAME,...", help="the objects to take (default all)")
+    add("--split", action="store_true", help="each connected piece of an object is an object")
+    add("--layer", metavar="NAME", help="the layer of a GeoPackage (default the first)")
+    add("--georeference", action="store_true", help="write a GeoTIFF's outlines in its CRS")
     add("--invert", action="store_true", default=None, help="a mask's shape is dark on light")
     add("--no-invert", action="store_false", dest="invert", help="it is light on dark")
     add("--labels", action="store_true", default=None, help="each tone of an image is an object")
@@ -74,10 +80,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from wf.cli.progress import Display
-    from wf.store.atomic import atomic_file, make_folder
+    from wf.smoothing.writers.layer import files_of
+    from wf.store.atomic import atomic_file, make_folder, remove_partials
 
     jobs = _plan(args)
     status, rows, entries, lines = 0, [], [], []
+    outputs = [path for job in jobs for path in (job.out, job.preview, args.table) if path]
+    remove_partials(file for path in outputs for file in files_of(path))
     with Display(args.quiet) as display:
         for job, report in zip(jobs, _reports(jobs, args.jobs, display), strict=True):
             if isinstance(report, WfError):
@@ -109,13 +118,14 @@ def _plan(args: argparse.Namespace) -> list["Job"]:
     from wf.readers import Reading, input_files
     from wf.readers.files import may_be_image
     from wf.smoothing.files import Job
-    from wf.smoothing.surfaces import surface_of
+    from wf.smoothing.scales import scale_of
+    from wf.smoothing.writers import layer
 
     if args.jobs is not None and args.jobs < 0:
         raise InputError(f"--jobs must be 0 or more, not {args.jobs}")
-    surface = None if args.scale is None else surface_of(args.scale)
+    scale = None if args.scale is None else scale_of(args.scale)
     for source in args.inputs:
-        if not (surface or may_be_image(source)):
+        if not (scale or may_be_image(source)):
             raise InputError(f"{source} is no image, so give --scale, in the file's units")
     if not (args.out or args.table or args.preview):
         raise InputError("name what to write, with -o, --table or --preview")
@@ -124,8 +134,13 @@ def _plan(args: argparse.Namespace) -> list["Job"]:
     if args.preview and args.preview.suffix.lower() not in _PICTURES:
         raise InputError(f"{args.preview}: end the name of --preview in .png, .svg or .pdf")
     kind, outs = _outputs(args)
-    if surface and surface.curved and kind == "zip":
-        raise InputError("ImageJ's ROIs cannot hold longitude and latitude; write .geojson")
+    on_a_map = scale and scale.in_metres and not all(map(may_be_image, args.inputs))
+    if kind == "zip" and (on_a_map or args.georeference):
+        raise InputError(
+            "ImageJ's ROIs hold pixels, and not longitude and latitude or a CRS; write .geojson"
+        )
+    if kind in layer.DRIVERS:
+        layer.require_library(kind)
     previews = [
         args.preview.with_stem(f"{args.preview.stem}-{source.stem}")
         if args.preview and args.inputs[1:]
@@ -134,7 +149,7 @@ def _plan(args: argparse.Namespace) -> list["Job"]:
     ]
     _require_distinct(
         [file for source in args.inputs for file in input_files(source)],
-        [path for path in (*outs, *previews, args.table) if path],
+        [file for path in (*outs, *previews, args.table) if path for file in layer.files_of(path)],
     )
     reading = Reading(
         select=args.select and [name.strip() for text in args.select for name in _names(text)],
@@ -145,9 +160,22 @@ def _plan(args: argparse.Namespace) -> list["Job"]:
         lines=True,
         paints=True,
         slices=True,
+        split=args.split,
+        layer=args.layer,
     )
+    measures = bool(args.table or args.json)
     return [
-        Job(source, reading, surface, args.keep_corners, out, kind, preview)
+        Job(
+            source,
+            reading,
+            scale,
+            args.keep_corners,
+            out,
+            kind,
+            preview,
+            args.georeference,
+            measures,
+        )
         for source, out, preview in zip(args.inputs, outs, previews, strict=True)
     ]
 
@@ -164,7 +192,8 @@ def _outputs(args: argparse.Namespace) -> tuple[str, list[Path | None]]:
     if not args.out:
         return "", [None] * len(args.inputs)
     out, several = Path(args.out), len(args.inputs) > 1
-    kind = {"json": "geojson"}.get(suffix := out.suffix.lower()[1:], suffix)
+    suffix = out.suffix.lower()[1:]
+    kind = _SPELLINGS.get(suffix, suffix)
     is_folder = args.out.endswith(("/", os.sep)) or os.path.isdir(out)
     if is_folder or (not suffix and (several or args.format)):
         kind = args.format or "geojson"
@@ -174,9 +203,7 @@ def _outputs(args: argparse.Namespace) -> tuple[str, list[Path | None]]:
             f"{out}: for several inputs, -o is a folder, as in -o smooth/ --format csv"
         )
     if kind not in _FORMATS:
-        raise InputError(
-            f"{out}: end the name in .csv, .geojson, .svg or .zip, or in / for a folder"
-        )
+        raise InputError(f"{out}: end the name in .{', .'.join(_FORMATS)}, or in / for a folder")
     if args.format not in (None, kind):
         raise InputError(f"{out} does not end in .{args.format}; leave out --format")
     return kind, [out]
@@ -227,11 +254,11 @@ def _warn(job: "Job", report: "Report", display: "Display") -> None:
 def _summary(job: "Job", report: "Report") -> list[str]:
     from wf.readers.objects import counted
 
-    unit = " m" if job.surface and job.surface.curved else ""
+    unit = " m" if report.scale.in_metres else ""
     moved = max(row["moved"] for row in report.rows)
     smoothed = counted(report.smoothed, "object")
     lines = [
-        f"{job.source}: {smoothed} smoothed at scale {report.scale:g}{unit}, "
+        f"{job.source}: {smoothed} smoothed at scale {report.scale.length:g}{unit}, "
         f"moved by at most {float(f'{moved:.3g}'):g}{unit}; "
         f"{report.points[0]:,} points became {report.points[1]:,}"
     ]
@@ -244,7 +271,7 @@ def _as_json(job: "Job", report: "Report") -> dict[str, Any]:
     return {
         "input": str(job.source),
         "out": job.out and str(job.out),
-        "scale": report.scale,
+        "scale": report.scale.length,
         "repaired": report.repaired,
         "failed": [{"object": name, "cause": cause} for name, cause in report.failures],
         "warnings": report.warnings,

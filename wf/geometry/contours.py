@@ -45,10 +45,17 @@ def zero_level(values: Floats) -> list[Points]:
     window = -values[low : rows[-1] + 2, left : columns[-1] + 2]
     generator = contourpy.contour_generator(z=window, fill_type="ChunkCombinedOffset")
     (points,), (offsets,) = cast(Any, generator.filled(0.0, np.inf))  # its type follows fill_type
-    loops = np.split(points + np.array([left, low]), offsets[1:-1])
-    return [
-        loop for loop in map(_distinct, loops) if len(loop) >= 3 and np.ptp(loop, 0).max() > _SPECK
-    ]
+    points = points + np.array([left, low])
+    # Each loop ends on its first point. All are cleaned at once, since a noisy mask has thousands.
+    firsts, lasts = offsets[:-1].astype(np.intp), offsets[1:].astype(np.intp) - 1
+    sizes = np.maximum.reduceat(points, firsts) - np.minimum.reduceat(points, firsts)
+    moves_on = (points != np.roll(points, -1, axis=0)).any(axis=1)
+    moves_on[lasts] = False
+    counts = np.add.reduceat(moves_on, firsts, dtype=np.intp)
+    wanted = (counts >= 3) & (sizes.max(axis=1) > _SPECK)
+    distinct, stops = points[moves_on], counts.cumsum()
+    bounds = np.column_stack([stops - counts, stops])[wanted]
+    return [distinct[start:stop] for start, stop in bounds.tolist()]
 
 
 def _distinct(loop: Points) -> Points:

@@ -16,7 +16,7 @@ from wf.geometry.grid import Field, Grid
 from wf.limits import MAX_CELLS
 from wf.readers.cleaning import clean_curve, require_point_count
 from wf.readers.image import objects_in
-from wf.readers.image.raster import STACK, Raster, require_size
+from wf.readers.image.raster import STACK, Raster, Storage, require_size
 from wf.readers.objects import Object, Reading, one_curve, whole_file
 
 _DAMAGE = (ValueError, EOFError, OverflowError, SyntaxError, TypeError, tokenize.TokenError)
@@ -31,7 +31,7 @@ def read(path: Path, reading: Reading) -> list[Object]:
         return whole_file(_zero_level(values, path, grid))
     if as_image or values.dtype == bool or _is_image(values):
         try:
-            return objects_in(_raster(values), reading) if as_image else _detected(values, reading)
+            return objects_of_array(values, reading)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     require_point_count(values.size // 2, str(path))
@@ -40,6 +40,13 @@ def read(path: Path, reading: Reading) -> list[Object]:
     elif values.ndim == 2 and len(values) == 2 != values.shape[1]:
         values = values.T
     return one_curve(values, str(path), reading)
+
+
+def objects_of_array(values: NDArray, reading: Reading) -> list[Object]:
+    """An array in memory is an image, unless it could as well be points or a field."""
+    if reading.labels is None and reading.invert is None:
+        return _detected(values, reading)
+    return objects_in(_raster(values), reading)
 
 
 def grid_file(path: Path) -> Path | None:
@@ -84,10 +91,11 @@ def _raster(values: NDArray) -> Raster:
         raise InputError(f"an array of {values.dtype} with shape {values.shape} is no image")
     require_size(values.shape[0] * values.shape[1])
     if values.ndim == 2:
-        return Raster(values)
+        return Raster(values, Storage(values))
     if values.ndim > 3 or values.shape[2] not in (3, 4) or values.dtype != np.uint8:
         raise InputError(f"the array has shape {values.shape}: {STACK}")
-    return Raster(np.pad(values, [(0, 0), (0, 0), (0, 4 - values.shape[2])], constant_values=255))
+    opaque = np.pad(values, [(0, 0), (0, 0), (0, 4 - values.shape[2])], constant_values=255)
+    return Raster(opaque, Storage(values))
 
 
 def _detected(values: NDArray, reading: Reading) -> list[Object]:

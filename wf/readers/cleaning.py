@@ -3,8 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wf._ext.extremes import bounds
+from wf._ext.polyline import length_and_area
 from wf.errors import InputError
 from wf.geometry.arrays import Points
+from wf.geometry.crossing import is_simple
 from wf.limits import MAX_COORDINATE, MAX_NODES
 
 # Of the curve's size. A sampled circle ends at sin 2π = −2e-16, which repeats its first point.
@@ -40,6 +43,33 @@ def clean_curve(points: ArrayLike, source: str, closed: bool = True) -> Points:
     return curve
 
 
+def clean_loops(loops: list[Points], source: str) -> list[Points]:
+    """`clean_curve` for many finite loops, without those that are straight.
+
+    Only a loop with a tiny edge or a tiny area can need it, and those are found all at once.
+    """
+    if not loops:
+        return []
+    points = np.concatenate(loops)
+    stops = np.cumsum([len(loop) for loop in loops])
+    starts = np.append(0, stops[:-1])
+    following = np.roll(points, -1, axis=0)
+    following[stops - 1] = points[starts]
+    edges = following - points
+    offsets = points - np.repeat(points[starts], stops - starts, axis=0)
+    areas = np.add.reduceat(offsets[:, 0] * edges[:, 1], starts)
+    areas += np.add.reduceat(edges[:, 0] * edges[:, 1], starts) / 2
+    spans = np.abs(edges).max(axis=1)
+    tiny = 100 * _SAME_POINT * np.abs(points).max()
+    is_clean = np.minimum.reduceat(spans, starts) > tiny
+    is_clean &= np.abs(areas) > tiny * np.add.reduceat(spans, starts)
+    return [
+        loop if clean else clean_curve(loop, source)
+        for loop, clean in zip(loops, is_clean.tolist(), strict=True)
+        if clean or not is_straight(loop)
+    ]
+
+
 def without_repeats(curve: Points, closed: bool = True) -> Points:
     if len(curve) < 2:
         return curve
@@ -58,6 +88,8 @@ def without_repeats(curve: Points, closed: bool = True) -> Points:
 
 def enclosed_area(curve: Points) -> float:
     """The lobes of a curve that crosses itself add up here; in a signed area they cancel."""
+    if is_simple(curve):
+        return abs(length_and_area(np.ascontiguousarray(curve), True)[1])
     import shapely
 
     return float(shapely.make_valid(shapely.polygons(curve - curve[0])).area)
@@ -75,7 +107,7 @@ def is_straight(curve: Points) -> bool:
 
 
 def _size(curve: Points) -> float:
-    return float(max(np.ptp(curve[:, 0]), np.ptp(curve[:, 1])))
+    return max(high - low for low, high in bounds(curve))
 
 
 def _as_points(points: ArrayLike, source: str) -> Points:

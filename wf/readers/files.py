@@ -1,31 +1,33 @@
 """From a path to its objects: the checks that every file gets, and the choice of its reader."""
 
-import math
 import stat
 from collections import Counter
 from dataclasses import replace
 from importlib import import_module
-from itertools import compress
 from pathlib import Path
 from typing import Any
+
+from numpy.typing import NDArray
 
 from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.limits import MAX_FILE_BYTES
-from wf.readers.cleaning import enclosed_area, require_point_count
-from wf.readers.objects import Object, Reading, listed, open_among, whole_file
+from wf.readers.cleaning import require_point_count
+from wf.readers.objects import Object, Reading, listed, whole_file
+from wf.readers.pieces import curve_areas, pieces
 from wf.readers.text import name_as_text
 
 _FORMATS = {
     "array": ".npy",
     "geojson": ".geojson .json",
     "image": ".png .tif .tiff .jpg .jpeg .bmp .gif",
+    "layer": ".shp .gpkg .fgb",
     "roi": ".roi .zip",
     "svg": ".svg",
 }
 _EXPORTS = {
     "save the sheet as CSV": ".xlsx .xlsm .xls .ods",
-    "export the layer as GeoJSON": ".shp .gpkg .kml .kmz .gml",
+    "export the layer as GeoJSON": ".kml .kmz .gml",
     "save the drawing as plain SVG": ".pdf .eps .ai .dxf .svgz",
     "save the points alone with numpy.save": ".npz .mat .h5 .pkl",
     "unpack it first": ".gz .bz2 .xz",
@@ -44,14 +46,34 @@ def read_objects(path: Path, reading: Reading) -> list[Object]:
     for name in ("invert", "labels"):
         if getattr(reading, name) is not None and kind not in ("image", "array"):
             raise InputError(f"{path}: `{name}` applies to images and masks only; remove it")
+    if reading.layer is not None and kind != "layer":
+        raise InputError(f"{path}: `layer` applies to GeoPackages only; remove it")
     try:
-        for file in input_files(path):
-            _require_readable(file)
+        _require_readable(path)
+        for file in input_files(path)[1:]:
+            if kind != "layer" or file.stat().st_size:  # GDAL takes an empty part as none
+                _require_readable(file)
         objects = import_module(f"wf.readers.{kind}").read(path, reading)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+    return _chosen(objects, reading, path)
+
+
+def read_array(values: NDArray, reading: Reading, name: Path) -> list[Object]:
+    """The objects in an image that is in memory."""
+    from wf.readers.array import objects_of_array
+
+    try:
+        objects = objects_of_array(values, reading)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return _chosen(objects, reading, name)
+
+
+def _chosen(objects: list[Object], reading: Reading, path: Path) -> list[Object]:
+    """Of the objects that a reader found, those that were asked for, each with a name."""
     require_point_count(sum(len(curve) for each in objects for curve in each.curves), str(path))
     objects = _selected(objects, reading, path)
     if not reading.closes and not any(each.open for each in objects):
@@ -80,6 +102,10 @@ def input_files(path: Path) -> list[Path]:
 
         if grid := grid_file(path):
             return [path, grid]
+    if _by_suffix(_FORMATS, path) == "layer":
+        from wf.readers.layer import companions
+
+        return [path, *companions(path)]
     return [path]
 
 
@@ -88,36 +114,47 @@ def may_be_image(path: Path) -> bool:
 
 
 def _selected(objects: list[Object], reading: Reading, path: Path) -> list[Object]:
-    """The chosen objects, each under a name of its own: a second "cell" is "cell (2)"."""
+    """`select` takes an object by its name in the file or its own, and a piece by these or its."""
     given = [each.name or _stem(path) for each in objects]
-    names, taken, copies = [], set(given), Counter[str]()
-    for name in given:
-        copies[name] += 1
-        while copies[name] > 1 and f"{name} ({copies[name]})" in taken:
-            copies[name] += 1
-        names.append(name if copies[name] == 1 else f"{name} ({copies[name]})")
-    wanted = set(reading.select or names)
-    if absent := sorted(wanted.difference(given, names)):
+    candidates = []
+    for each, shared, name in zip(objects, given, _unique(given, objects, reading), strict=True):
+        whole = each if each.name == name else replace(each, name=name)
+        own = pieces(whole, reading.min_area) if reading.split else [whole]
+        candidates += [(piece, {shared, name, piece.name}) for piece in own]
+    if not reading.select:
+        return [each for each, _ in candidates]
+    wanted = set(reading.select)
+    if absent := sorted(wanted.difference(*(names for _, names in candidates))):
+        names = [each.name for each, _ in candidates]
         raise InputError(
             f"{path}: `select` names {listed([repr(name) for name in absent])}, which it does not "
             f"hold; its objects are {listed(names, most=10)}"
         )
-    return [
-        each if each.name == name else replace(each, name=name)
-        for each, shared, name in zip(objects, given, names, strict=True)
-        if name in wanted or shared in wanted
-    ]
+    return [each for each, names in candidates if names & wanted]
+
+
+def _unique(given: list[str], objects: list[Object], reading: Reading) -> list[str]:
+    """A second "cell" is "cell (2)", unless it lies on a slice that is taken by itself."""
+    planes = [each.slice if reading.slices else 0 for each in objects]
+    taken = set(zip(planes, given, strict=True))
+    copies = Counter[tuple[int, str]]()
+    names = []
+    for key in zip(planes, given, strict=True):
+        plane, name = key
+        copies[key] += 1
+        while copies[key] > 1 and (plane, f"{name} ({copies[key]})") in taken:
+            copies[key] += 1
+        names.append(name if copies[key] == 1 else f"{name} ({copies[key]})")
+    return names
 
 
 def _without_specks(objects: list[Object], min_area: float, path: Path) -> list[Object]:
     kept, largest = [], 0.0
     for each in objects:
-        areas = [
-            math.inf if i in each.open else enclosed_area(c) for i, c in enumerate(each.curves)
-        ]
-        largest, large = max(largest, *areas), [area >= min_area for area in areas]
-        if curves := list(compress(each.curves, large)):
-            kept.append(replace(each, curves=curves, open=open_among(compress(each.closed, large))))
+        areas = curve_areas(each)
+        largest = max(largest, *areas)
+        if large := [index for index, area in enumerate(areas) if area >= min_area]:
+            kept.append(each.only(large))
     if not kept:
         raise InputError(
             f"{path}: min_area = {min_area:g} leaves no curve; the largest encloses {largest:g}"

@@ -1,14 +1,25 @@
-"""Calling a library that parses a binary format."""
+"""Calling a library that parses a binary format, or that may not be installed."""
 
+import importlib
 import logging
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
 from wf.errors import InputError
+
+
+def geo_library(name: str, purpose: str) -> Any:
+    """A module of the `geo` extra."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        package = name.partition(".")[0]
+        raise InputError(f'{purpose} needs {package}: in the clone, pip install ".[geo]"') from None
 
 
 @contextmanager

@@ -1,17 +1,46 @@
 """What a reader is asked for, and the objects that it returns."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wf.geometry.arrays import Points
+from wf.geometry.arrays import Floats, Points
 from wf.readers.cleaning import clean_curve
 
+if TYPE_CHECKING:
+    from wf.readers.image.raster import Slice
+
+NUCLEUS = "nucleusGeometry"  # the member in which QuPath keeps a cell's second outline
+STACK_MEMBER = "stack"  # true in a GeoJSON whose features lie on the planes that `slice` names
 LEFT_OUT = "left out: "  # how the warning starts
+
+
+class Affine(NamedTuple):
+    """The map from (x, y) to (a·x + b·y + c, d·x + e·y + f)."""
+
+    a: float = 1.0
+    b: float = 0.0
+    c: float = 0.0
+    d: float = 0.0
+    e: float = 1.0
+    f: float = 0.0
+
+    @property
+    def matrix(self) -> Floats:
+        return np.array([[self.a, self.b], [self.d, self.e]])
+
+    def apply(self, points: Points) -> Points:
+        """A point has one image wherever it stands in an array; a matrix product's may differ."""
+        x, y = points.T
+        return np.column_stack([self.a * x + self.b * y + self.c, self.d * x + self.e * y + self.f])
+
+    def inverse(self) -> "Affine":
+        (a, b), (d, e) = np.linalg.inv(self.matrix).tolist()
+        return Affine(a, b, -a * self.c - b * self.f, d, e, -d * self.c - e * self.f)
 
 
 class Axes(NamedTuple):
@@ -22,6 +51,18 @@ class Axes(NamedTuple):
     pixels: bool = False  # whether the unit is a pixel
     page: tuple[float, float, float, float] | None = None  # x, y, width and height, in the file's
     page_size: tuple[str, str] | None = None  # a drawing's width and height, as it spells them
+    crs: str | None = None  # the reference system that the file names, as PROJ takes it
+    to_crs: Affine | None = None  # from a GeoTIFF's pixels
+
+
+class Feature(NamedTuple):
+    """What a map's feature holds besides its curves and properties."""
+
+    members: dict[str, Any]  # its `id`, `bbox` and foreign members
+    kind: str  # the type of its geometry
+    geometry_members: dict[str, Any]  # the geometry's own `bbox` and foreign members
+    points: list[dict[str, Any]]  # the Points and MultiPoints that lie in a collection
+    member: str = "geometry"  # where the geometry stands; a cell and its nucleus share `members`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,10 +94,25 @@ class Object:
     open: frozenset[int] = frozenset()  # the indices of the open curves
     members: dict[str, Any] = field(default_factory=dict)  # GeoJSON's `id` and `crs`, where given
     slice: int = 0
+    # These are filled for a caller that asks for `lines`, and so will write the file again.
+    feature: Feature | None = None
+    loops: frozenset[int] = frozenset()  # the closed curves that the file calls lines
+    heights: dict[int, Floats] = field(default_factory=dict)  # by curve: rows of x, y and z
 
     @property
     def closed(self) -> list[bool]:
         return [index not in self.open for index in range(len(self.curves))]
+
+    def only(self, indices: Sequence[int]) -> Self:
+        """With these of its curves."""
+        places = list(enumerate(indices))
+        return replace(
+            self,
+            curves=[self.curves[index] for index in indices],
+            open=frozenset(new for new, old in places if old in self.open),
+            loops=frozenset(new for new, old in places if old in self.loops),
+            heights={new: self.heights[old] for new, old in places if old in self.heights},
+        )
 
     def to_file(self, points: Points) -> Points:
         """Points in the file's own coordinates, in which y counts down an image or a drawing."""
@@ -92,6 +148,16 @@ class Unread(NamedTuple):
     fault: str  # empty if there is nothing wrong with it, as with a point
 
 
+@dataclass
+class Container:
+    """What a file holds around its objects, for a caller that writes one like it."""
+
+    members: dict[str, Any] = field(default_factory=dict)  # a FeatureCollection's other members
+    layer: str = ""  # a GeoPackage's
+    fields: dict[str, str] = field(default_factory=dict)  # the NumPy type of each attribute
+    slices: list["Slice"] = field(default_factory=list)  # an image's pixels
+
+
 @dataclass(frozen=True)
 class Reading:
     """The keys of a [[curve]] table that say how its file is read, and the warnings that result."""
@@ -108,6 +174,9 @@ class Reading:
     unread: list[Unread] | None = None  # if a list, such features go there, and are not left out
     paints: bool = False  # keep a drawing's shapes apart where their paint differs
     slices: bool = False  # whether the caller takes the planes of a stack one at a time
+    split: bool = False
+    layer: str | None = None
+    container: Container = field(default_factory=Container)  # which the reader fills
 
     @property
     def closes(self) -> bool:
@@ -128,6 +197,10 @@ class Reading:
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)
+
+    def warn_of_slices(self, count: int, what: str) -> None:
+        if count > 1 and not self.select and not self.slices:
+            self.warn(f"{what} from {counted(count, 'slice')} share one plane; use `select`")
 
     def left_out(self, causes: Sequence[str]) -> None:
         """One warning, however many things a file has that cannot be used."""

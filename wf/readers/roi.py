@@ -15,7 +15,7 @@ from wf.geometry.arrays import Points
 from wf.limits import MAX_ROIS, MAX_UNPACKED_BYTES
 from wf.readers.cleaning import clean_curve, require_point_count
 from wf.readers.libraries import damage_reported
-from wf.readers.objects import Axes, Object, Reading, counted, listed, open_among
+from wf.readers.objects import Axes, Object, Reading, listed, open_among
 from wf.readers.text import name_as_text
 from wf.text import unescaped
 
@@ -68,13 +68,8 @@ def read(path: Path, reading: Reading) -> list[Object]:
             "in ImageJ, use Edit > Selection > Interpolate first"
         )
     slices = _slices(set(planes))
-    warn_of_slices(len(slices), "ROIs", reading)
+    reading.warn_of_slices(len(slices), "ROIs")
     return [replace(each, slice=slices[plane]) for each, plane in zip(objects, planes, strict=True)]
-
-
-def warn_of_slices(count: int, what: str, reading: Reading) -> None:
-    if count > 1 and not reading.select and not reading.slices:
-        reading.warn(f"{what} from {counted(count, 'slice')} share one plane; use `select`")
 
 
 def _slices(planes: set[Plane]) -> dict[Plane, int]:

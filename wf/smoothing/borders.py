@@ -1,5 +1,6 @@
 """Curves as a network of borders between junctions, in which a shared border is there once."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -114,6 +115,48 @@ def network(
             along = forwards in known
             routes[index].append((known[forwards if along else backwards], along))
     return borders, routes
+
+
+def in_pieces(
+    borders: Sequence[Border],
+    routes: Sequence[Route],
+    cuts: Callable[[int], Sequence[float]],
+) -> tuple[list[Border], list[Route]]:
+    """With each border cut at the places that `cuts` gives for its number; i + u is on edge i."""
+    pieces: list[Border] = []
+    numbers: list[range] = []
+    for index, border in enumerate(borders):
+        start = len(pieces)
+        places = cuts(index)
+        pieces += _cut(border, places) if places else [border]
+        numbers.append(range(start, len(pieces)))
+    new_routes: list[Route] = []
+    for route in routes:
+        new_routes.append([])
+        for border_number, forwards in route:
+            own = numbers[border_number] if forwards else numbers[border_number][::-1]
+            new_routes[-1] += [(piece, forwards) for piece in own]
+    return pieces, new_routes
+
+
+def _cut(border: Border, places: Sequence[float]) -> list[Border]:
+    nodes = border.points
+    # A cut that is on a vertex but for rounding would leave an edge of next to nothing.
+    ends = [round(place, 9) for place in places]
+    if border.closed:
+        ends.append(ends[0] + len(nodes))
+        nodes = np.concatenate([nodes, nodes, nodes[:1]])
+    else:
+        ends = [0, *ends, len(nodes) - 1]
+    rows = np.arange(len(nodes))
+    joints = np.column_stack([np.interp(ends, rows, axis) for axis in nodes.T])
+    if border.closed:
+        joints[-1] = joints[0]
+    pieces = []
+    for index, (start, stop) in enumerate(pairwise(ends)):
+        between = nodes[math.floor(start) + 1 : math.ceil(stop)]
+        pieces.append(Border(np.vstack([joints[index], between, joints[index + 1]]), False))
+    return pieces
 
 
 def _junctions(

@@ -6,7 +6,7 @@ others, and any that fails then is held as it came.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import partial
 from typing import Any
 
@@ -35,7 +35,10 @@ def in_turn(function: Callable[[Any], Any], items: Sequence[Any], _: str) -> Ite
 
 
 class Network:
-    """`results` has each border as it is now, and `held` names those that are as they came."""
+    """`results` has each border as it is now, and `held` names those that are as they came.
+
+    The `walls` are straight borders that never move, and are held from the start.
+    """
 
     def __init__(
         self,
@@ -44,6 +47,7 @@ class Network:
         closed: Sequence[bool],
         surface: Plane,
         mapper: Mapper,
+        walls: Set[int],
     ) -> None:
         self._borders, self._routes, self._closed = borders, routes, closed
         self._surface, self._map = surface, mapper
@@ -56,16 +60,17 @@ class Network:
         self._inside = self._enclosures(self._shapes, self._given)
         self._groups: dict[int, frozenset[int]] = {}
         self._tries: dict[frozenset[int], int] = defaultdict(int)
-        self.held: set[int] = set()
+        self.held = set(walls)
         self.blocked: set[int] = set()
 
-        free = list(mapper(partial(freely, surface=surface), borders, "smoothing"))
+        moving = [index for index in range(len(borders)) if index not in walls]
+        flowed = mapper(partial(freely, surface=surface), [borders[i] for i in moving], "smoothing")
+        free = dict(zip(moving, list(flowed), strict=True))
         self.results: list[Smoothed] = [
-            result or unchanged(border, surface)
-            for result, border in zip(free, borders, strict=True)
+            free.get(index) or unchanged(border, surface) for index, border in enumerate(borders)
         ]
         self._boxes = np.array([bounds(result.points) for result in self.results])
-        changed = self._regroup([(i, i) for i, result in enumerate(free) if not result])
+        changed = self._regroup([(i, i) for i, result in free.items() if not result])
         self._resolve(changed.union(range(len(borders))))
 
     def hold(self, borders: Iterable[int]) -> None:
@@ -196,9 +201,9 @@ def _run_group(
     careful = tries >= _CAREFUL
     results: list[Smoothed | None] = [None] * len(borders)
     moving = [index for index in range(len(borders)) if not held[index]]
-    if tries < _IN_TURN and not crossing:
+    free = [borders[index] for index in moving]
+    if tries < _IN_TURN and not crossing and surface.fits([border.points for border in free]):
         walls = [border for border, fixed in zip(borders, held, strict=True) if fixed]
-        free = [borders[index] for index in moving]
         if together := blocked(free, walls, surface, careful=careful):
             for index, result in zip(moving, together, strict=True):
                 results[index] = result

@@ -10,7 +10,6 @@ import numpy as np
 from wf._ext import polyline
 from wf._ext.remesh import edge_weights, resampled
 from wf.errors import InputError, NumericalError
-from wf.geometry.arclength import path
 from wf.geometry.arrays import Points
 from wf.geometry.crossing import crossings
 from wf.geometry.curve import Ends
@@ -24,11 +23,12 @@ from wf.smoothing.diffusion import (
     STEP_ERROR,
     TIME,
     TURN,
+    disc,
     end_time,
     filtered,
 )
 from wf.smoothing.finishing import COARSEST, Smoothed, charted, finished
-from wf.smoothing.surfaces import Plane, subdivided
+from wf.smoothing.surfaces import Plane
 from wf.solvers.lagrangian.adaptive import Adaptive
 
 # In scales. A ring that touches itself is not valid, and this much survives thinning and rounding.
@@ -36,6 +36,11 @@ _GAP = 0.01
 # The filter's wavelength, and a factor on the nodes, for each start that is tried.
 _STARTS = ((1 / 2, 1), (1 / 4, 2), (1 / 12, 2))
 _MOST_NODES = 300_000  # in a group: at a microsecond a node, its steps then take minutes
+# A ring shorter than this part of the filter's wavelength is round before the run starts, and gets
+# few nodes. On more, its stiffness makes the contact's solve fail at all but tiny steps: a border
+# that pushed an islet of 32 nodes took over 2000 steps, and 140 with one of 8.
+_SPECK, _SPECK_NODES = 0.2, 8
+_POINT = 1e-9  # a wall this small is the pole, which is a whole side of a map's frame
 
 
 def blocked(
@@ -54,6 +59,7 @@ def blocked(
     given, areas = zip(*(charted(border, chart, surface) for border in borders), strict=True)
     closed = [border.closed for border in borders]
     fixed = [Outline(chart.forward(w.points, w.closed), closed=w.closed) for w in walls]
+    fixed = [wall for wall in fixed if np.ptp(wall.points, axis=0).max() > _POINT]
     lengths = [polyline.length_and_area(*each)[0] for each in zip(given, closed, strict=True)]
     gap, end = _GAP * min(1, max(lengths) / 4), end_time(max(lengths))
     for starts, elapsed in islice(_starts(given, closed, areas, lengths), 2 * careful, None):
@@ -62,6 +68,7 @@ def blocked(
         outlines = [Outline(p, closed=ring) for p, ring in zip(starts, closed, strict=True)]
         if (curves := _run(outlines, fixed, end - elapsed, contact, gap)) is None:
             continue
+        curves = list(map(_rounder, curves, closed))
         for most in (gap / 4, gap / 40, 0.0):
             done = [
                 finished(border, start, curve, chart, surface, most)
@@ -81,23 +88,30 @@ def _starts(
     lengths: Sequence[float],
 ) -> Iterator[tuple[list[Points], float]]:
     """Nodes to start from, and the time that they stand for: ever dearer and more faithful."""
+    unit = min(1, max(lengths) / 4)
     for wavelength, fineness in _STARTS:
-        starts = [
-            _graded(
-                filtered(points, ring, area, min(1, length / 4) * wavelength), ring, area, fineness
-            )
-            for points, ring, area, length in zip(given, closed, areas, lengths, strict=True)
-        ]
-        yield starts, TIME * (min(1, max(lengths) / 4) * wavelength) ** 4
+        starts = []
+        for points, ring, area, length in zip(given, closed, areas, lengths, strict=True):
+            if ring and length < _SPECK * unit * wavelength:
+                starts.append(disc(points, area, _SPECK_NODES))
+            else:
+                smooth = filtered(points, ring, area, min(1, length / 4) * wavelength)
+                starts.append(_graded(smooth, ring, area, fineness))
+        yield starts, TIME * (unit * wavelength) ** 4
     yield (
         [
-            subdivided(path(points, ring), min(SPACING / 2, length / FEWEST_NODES[ring]))[
-                : -1 if ring else None
-            ]
+            polyline.subdivided(points, ring, min(SPACING / 2, length / FEWEST_NODES[ring]))
             for points, ring, length in zip(given, closed, lengths, strict=True)
         ],
         0.0,
     )
+
+
+def _rounder(nodes: Points, closed: bool) -> Points:
+    """A speck on as many nodes as any other ring has."""
+    if not closed or len(nodes) > _SPECK_NODES:
+        return nodes
+    return resampled(nodes, np.ones(len(nodes)), FEWEST_NODES[True], None)
 
 
 def _graded(smooth: Points, closed: bool, area: float, fineness: int) -> Points:

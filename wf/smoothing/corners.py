@@ -19,12 +19,12 @@ def fixed_points(
     if degrees is None:
         return pins
     least = math.radians(degrees) + 1e-9  # a hexagon's corners do not turn by more than 60°
-    if surface.curved or not pixels:
+    if not pixels:
         return pins | (np.abs(vertex_angles(surface.conformal(points), closed)) > least)
     # Every step of a staircase is a corner, so look at chords, and take the sharpest of each bend.
     arc = np.append(0, edge_lengths(points, closed).cumsum())
     length, arc = arc[-1], arc[: len(points)]
-    reach = max(surface.scale / 2, _STAIRS)
+    reach = max(surface.in_coordinates / 2, _STAIRS)
     if closed and length < 8 * reach:  # so small that chords see corners all round a disc
         return pins
     before, after = (

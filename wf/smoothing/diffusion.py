@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
+import shapely
 
 from wf._ext import polyline
 from wf._ext.polygon_trial import PolygonTrial
@@ -44,6 +45,7 @@ _SAMPLES = 6  # in a wavelength of the filter, which leaves 2⁻⁸¹ of the sho
 # than the flow would, by up to 0.04, so it gets a shorter time.
 _NEEDLE = 2.0
 _STRAIGHT = 1e-15  # the rounding of a length
+_CALM_SAMPLES = 40  # in a scale: one of them is within 1/80 of where two lines cross
 
 
 def freely(border: Border, surface: Plane) -> Smoothed | None:
@@ -56,7 +58,7 @@ def freely(border: Border, surface: Plane) -> Smoothed | None:
     if not closed and length <= (1 + _STRAIGHT) * math.dist(given[0], given[-1]):
         return unchanged(border._replace(points=border.points[[0, -1]]), surface)
     if closed and length <= 1:  # the slowest mode of a circle this short falls to 2⁻¹²
-        return finished(border, given, _disc(given, area), chart, surface)
+        return finished(border, given, disc(given, area), chart, surface)
     nodes = _flowed(given, closed, area, length)
     if nodes is None:
         return None
@@ -138,12 +140,27 @@ def filtered(
     return polyline.with_area(z.view(float).reshape(-1, 2), closed, area)
 
 
-def _disc(points: Points, area: float) -> Points:
+def calmest(line: Points) -> float:
+    """The arc length, in the middle half of a line, at which a fixed point changes its flow least.
+
+    That is where the filter hardly moves the line, and moves it little on either side.
+    """
+    length, area = polyline.length_and_area(line, False)
+    count = 4 * math.ceil(_CALM_SAMPLES * length / 4)
+    samples = shapely.points(polyline.evenly(line, False, count))
+    smooth = shapely.linestrings(filtered(line, False, area, min(1, length / 4)))
+    moves = shapely.distance(samples, smooth)
+    window = np.hanning(min(2 * _CALM_SAMPLES, count))
+    unrest = moves + np.convolve(moves, window / window.sum(), "same")
+    best = count // 4 + int(unrest[count // 4 : 3 * count // 4 + 1].argmin())
+    return length * best / count
+
+
+def disc(points: Points, area: float, count: int = FEWEST_NODES[True]) -> Points:
     """A regular polygon with the centroid of a ring, and this signed area."""
     z = points.view(complex)[:, 0] - complex(*points[0])
     fans = (z[:-1].conj() * z[1:]).imag
     centre = complex(*points[0]) + fans @ (z[:-1] + z[1:]) / (3 * fans.sum())
-    count = FEWEST_NODES[True]
     angle = math.copysign(2 * math.pi / count, area)
     radius = math.sqrt(2 * area / (count * math.sin(angle)))
     return (centre + radius * np.exp(1j * angle * np.arange(count))).view(float).reshape(-1, 2)

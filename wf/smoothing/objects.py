@@ -11,17 +11,19 @@ import shapely
 
 from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
+from wf.geometry.orientation import signed_area
 from wf.limits import MAX_NODES
-from wf.smoothing.borders import Border, Flags, Route, network, noded
+from wf.smoothing.borders import Border, Flags, Route, in_pieces, network, noded
 from wf.smoothing.conflicts import Mapper, Network, in_turn
 from wf.smoothing.corners import fixed_points
 from wf.smoothing.diffusion import SPACING
 from wf.smoothing.guarantees import Geometries, Relations, geometries
 from wf.smoothing.repair import Polygons, repaired
-from wf.smoothing.surfaces import Plane
+from wf.smoothing.surfaces import Box, Plane
 
 _AREA_TOLERANCE = 1e-6
 _AT_REST = 100  # lengths of the longest curve: a larger scale changes nothing, and may overflow
+_MOST_NODINGS = 3  # a repair may leave a new hairline; what is invalid then fails the last check
 _NO_AREA = "it encloses no area"
 
 
@@ -49,10 +51,12 @@ class Smooth(NamedTuple):
     max_curvature: float
     moved: float
     failure: str = ""  # why it is as it came, wholly or in part
+    loops: Sequence[Trace] = ()  # closed lines
 
     @property
     def rings(self) -> list[Trace]:
-        return [ring for polygon in self.polygons for ring in polygon]
+        """All its closed curves."""
+        return [*(ring for polygon in self.polygons for ring in polygon), *self.loops]
 
 
 class Outcome(NamedTuple):
@@ -73,7 +77,7 @@ def smooth_shapes(
     """`corners` is in degrees, and `pixels` says that the outlines follow an image's steps."""
     if not (given := [curve for shape in shapes for curve in (*shape.rings, *shape.lines)]):
         return Outcome([_as_it_came(shape) for shape in shapes])
-    surface.require(given)
+    surface = surface.about(given)
     longest = max(surface.length_and_area(curve, True)[0] for curve in given)
     surface = replace(surface, scale=min(surface.scale, _AT_REST * longest))
     regions, faults = _repair(shapes, surface)
@@ -95,27 +99,30 @@ def _smoothed(
     pinned: Callable[[Points, bool], Flags],
     mapper: Mapper,
 ) -> Outcome:
-    layout = _Layout(regions, [shape.lines for shape in shapes])
-    failures = {i: _NO_AREA for i, shape in enumerate(shapes) if shape.rings and not regions[i]}
-    if not layout.curves:
+    if not any(regions) and not any(shape.lines for shape in shapes):
         return Outcome([_as_it_came(shape) for shape in shapes])
-    curves, meeting = noded(layout.curves, layout.closed)
-    sizes = [surface.length_and_area(*each) for each in zip(curves, layout.closed, strict=True)]
+    layout, meeting, start = _noded(shapes, regions, surface)
+    failures = {i: _NO_AREA for i, shape in enumerate(shapes) if shape.rings and not layout.own[i]}
+    sizes = layout.sizes(layout.curves, surface)
     _require_few_nodes(sum(length for length, _ in sizes), surface)
     discs = all(layout.closed) and max(sizes)[0] <= surface.scale
-    areas = [
-        sum(sizes[i][1] - layout.surplus[i] for i in own if layout.closed[i]) for own in layout.own
+    surplus = [
+        _in_units(*each, surface) for each in zip(layout.curves, layout.surplus, strict=True)
     ]
-    relations = Relations(layout.geometries(curves))
-    borders, routes = network(curves, layout.closed, meeting, pinned)
-    _assign_surplus(borders, routes, layout.surplus)
-    net = Network(borders, routes, layout.closed, surface, mapper)
-    borders_of = [[border for i in own for border, _ in routes[i]] for own in layout.own]
+    areas = [sum(sizes[i][1] - surplus[i] for i in own if layout.closed[i]) for own in layout.own]
+    relations = Relations(start)
+    borders, routes, walls = _borders(layout, meeting, pinned, surface)
+    _assign_surplus(borders, routes, surplus, walls)
+    net = Network(borders, routes, layout.closed, surface, mapper, walls)
+    borders_of = [
+        [border for i in own for border, _ in routes[i] if border not in walls]
+        for own in layout.own
+    ]
 
     while True:
         points = [result.points for result in net.results]
         curves = [net.curve(index, points) for index in range(len(routes))]
-        sizes = [surface.length_and_area(*each) for each in zip(curves, layout.closed, strict=True)]
+        sizes = layout.sizes(curves, surface)
         broken = dict(relations.broken(layout.geometries(curves)))
         for index, own in enumerate(layout.own):
             rings = [i for i in own if layout.closed[i]]
@@ -129,6 +136,8 @@ def _smoothed(
             break
         net.hold(wanted)
 
+    if surface.to_measures:
+        sizes = layout.sizes([surface.in_measures(curve) for curve in curves], surface)
     bends = [result.curvature for result in net.results]
     traces = [
         Trace(curve, net.curve(index, bends, signed=True)) for index, curve in enumerate(curves)
@@ -146,7 +155,7 @@ def _smoothed(
                 sum(sizes[i][0] for i in own),
                 sum(result.energy for result in results),
                 max(float(np.abs(traces[i].curvature).max()) for i in own),
-                max(result.moved for result in results),
+                max((result.moved for result in results), default=0.0),
                 failures.get(index, ""),
             )
             if own
@@ -156,9 +165,14 @@ def _smoothed(
 
 
 class _Layout:
-    """The curves of all the objects in one list, and the way back."""
+    """The curves of all the objects in one list, and the way back. A frame comes last."""
 
-    def __init__(self, regions: Sequence[Polygons], lines: Sequence[Sequence[Points]]) -> None:
+    def __init__(
+        self,
+        regions: Sequence[Polygons],
+        lines: Sequence[Sequence[Points]],
+        frame: Box | None = None,
+    ) -> None:
         self.curves: list[Points] = []
         self.closed: list[bool] = []
         self.surplus: list[float] = []
@@ -170,6 +184,19 @@ class _Layout:
             self.closed += [True] * len(rings) + [False] * len(paths)
             self.surplus += [ring.surplus for ring in rings] + [0.0] * len(paths)
             self.own.append(range(start, len(self.curves)))
+        if frame:
+            left, bottom, right, top = frame
+            corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
+            self.curves.append(np.array(corners, dtype=float))
+            self.closed.append(True)
+            self.surplus.append(0.0)
+
+    def sizes(self, curves: Sequence[Points], surface: Plane) -> list[tuple[float, float]]:
+        """The length and the area of each of the objects' curves."""
+        return [
+            surface.length_and_area(curves[index], self.closed[index])
+            for index in range(self.own[-1].stop)
+        ]
 
     def split(self, values: Sequence) -> tuple[list[list[list]], list[list]]:
         """A value for each curve, as each object's polygons, and each object's lines."""
@@ -182,6 +209,60 @@ class _Layout:
 
     def geometries(self, curves: Sequence[Points]) -> Geometries:
         return geometries(*self.split(curves))
+
+
+def _noded(
+    shapes: Sequence[Shape], regions: Sequence[Polygons], surface: Plane
+) -> tuple[_Layout, Flags, Geometries]:
+    """The noded curves, which of them meet any, and the objects that they make.
+
+    A region that was valid only by rounding, as a hairline is, no longer is so: it is repaired.
+    """
+    regions = list(regions)
+    for tries_left in reversed(range(_MOST_NODINGS)):
+        layout = _Layout(regions, [shape.lines for shape in shapes], surface.frame)
+        layout.curves, meeting = noded(layout.curves, layout.closed)
+        start = layout.geometries(layout.curves)
+        invalid = np.flatnonzero(~shapely.is_valid(start.regions)).tolist()
+        if not (invalid and tries_left):
+            break
+        for index in invalid:
+            rings = [i for i in layout.own[index] if layout.closed[i]]
+            one_ring = shapes[index].one_ring
+            neck = surface.in_coordinates if one_ring else 0.0
+            regions[index] = repaired([layout.curves[i] for i in rings], neck, one_ring).polygons
+            if regions[index]:
+                shell = regions[index][0][0]
+                surplus = shell.surplus + sum(layout.surplus[i] for i in rings)
+                regions[index][0][0] = shell._replace(surplus=surplus)
+    return layout, meeting, start
+
+
+def _borders(
+    layout: _Layout, meeting: Flags, pinned: Callable[[Points, bool], Flags], surface: Plane
+) -> tuple[list[Border], list[Route], set[int]]:
+    """Borders that each fit a chart, each curve's route, and the borders along the frame."""
+    borders, routes = network(layout.curves, layout.closed, meeting, pinned)
+
+    def walls(routes: Sequence[Route]) -> set[int]:
+        return {border for border, _ in routes[-1]} if surface.frame else set()
+
+    whole = walls(routes)
+    for index in whole:  # it is straight, and needs no points between its ends
+        borders[index] = Border(borders[index].points[[0, -1]], False)
+
+    def cuts(index: int) -> list[float]:
+        return surface.cuts(borders[index].points, borders[index].closed)
+
+    pieces, routes = in_pieces(borders, routes, cuts)
+    return pieces, routes, walls(routes)
+
+
+def _in_units(ring: Points, area: float, surface: Plane) -> float:
+    """A small area beside a ring, from the coordinates' units to the scale's."""
+    if not (area and surface.curved):
+        return area
+    return area * surface.length_and_area(ring, True)[1] / signed_area(ring)
 
 
 def _repair(shapes: Sequence[Shape], surface: Plane) -> tuple[list[Polygons], int]:
@@ -215,12 +296,15 @@ def _require_few_nodes(length: float, surface: Plane) -> None:
         )
 
 
-def _assign_surplus(borders: list[Border], routes: Sequence[Route], surplus: list[float]) -> None:
+def _assign_surplus(
+    borders: list[Border], routes: Sequence[Route], surplus: list[float], walls: set[int]
+) -> None:
     """To the border of each ring that has the most points, of those that are its alone."""
     uses = Counter(border for route in routes for border, _ in route) if any(surplus) else Counter()
     for route, area in zip(routes, surplus, strict=True):
         if area:
-            index, forwards = max(route, key=lambda s: (-uses[s[0]], len(borders[s[0]].points)))
+            free = [step for step in route if step[0] not in walls] or route
+            index, forwards = max(free, key=lambda s: (-uses[s[0]], len(borders[s[0]].points)))
             borders[index] = borders[index]._replace(surplus=area if forwards else -area)
 
 

@@ -23,6 +23,15 @@ def attempt(job: Job, mapper: Mapper = in_turn) -> Report | WfError:
         return smooth_file(job, mapper)
     except WfError as error:
         return error
+    except MemoryError:
+        return NumericalError(
+            f"{job.source}: there is not enough memory; raise --scale, or crop it"
+        )
+    except Exception as error:
+        return NumericalError(
+            f"{job.source}: smoothing broke down ({type(error).__name__}: {error}); try another "
+            "--scale, and please report this"
+        )
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from typing import BinaryIO
 from wf.errors import OutputError, WfError
 
 _PARTIAL = ".partial"
+_LONGEST_NAME = 50  # characters: in UTF-8, at most 200 of the 255 bytes that a name may have
 
 _REMEDIES = {
     errno.ENOSPC: "free some space",
@@ -35,8 +36,7 @@ def writing_to(path: Path) -> Iterator[None]:
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """A hidden file to write, which takes the place of `path` if all goes well."""
     folder, name = os.path.split(path)
-    # 50 characters of UTF-8 are at most 200 of the 255 bytes that a name may have.
-    partial = os.path.join(folder, f".{name[:50]}.{os.getpid()}{_PARTIAL}")
+    partial = os.path.join(folder, f".{name[:_LONGEST_NAME]}.{os.getpid()}{_PARTIAL}")
     with writing_to(path):
         try:
             with open(partial, "wb") as file:
@@ -67,6 +67,19 @@ def append_line(path: Path, line: bytes) -> None:
 
 def is_partial(path: str) -> bool:
     return path.endswith(_PARTIAL) and path.rpartition("/")[2].startswith(".")
+
+
+def remove_partials(paths: Iterable[Path]) -> None:
+    """Remove what processes that were killed have left, on their way to writing these files."""
+    folders: dict[Path, set[str]] = {}
+    for path in paths:
+        folders.setdefault(path.parent, set()).add(path.name[:_LONGEST_NAME])
+    for folder, names in folders.items():
+        with suppress(OSError):  # what is wrong with a folder is reported when it is written to
+            for entry in filter(is_partial, os.listdir(folder)):
+                name, _, process = entry[1:].removesuffix(_PARTIAL).rpartition(".")
+                if name in names and process.isdigit():
+                    (folder / entry).unlink(missing_ok=True)
 
 
 def make_folder(path: Path) -> None:

@@ -1,7 +1,7 @@
 """Label images: each value or colour is an object, bounded by the edges of its pixels."""
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,6 @@ from wf.readers.objects import Axes, Object
 
 # Colours are packed as 0xRRGGBBAA, and every clear pixel is 0.
 _BLACK, _WHITE = 0x000000FF, 0xFFFFFFFF
-_FEW = 16  # values: more than most maps of classes have, and fewer than an antialiased edge
 
 
 class LabelImage(NamedTuple):
@@ -25,6 +24,15 @@ class LabelImage(NamedTuple):
 
 
 def label_image(raster: Raster) -> LabelImage:
+    """What has no data counts as background."""
+    image = _label_image(raster)
+    if raster.missing is None:
+        return image
+    background = image.values.dtype.type(image.background)
+    return image._replace(values=np.where(raster.missing, background, image.values))
+
+
+def _label_image(raster: Raster) -> LabelImage:
     pixels = raster.pixels
     if pixels.ndim == 3:
         colours = np.ascontiguousarray(pixels).view(">u4")[..., 0].astype(np.uint32)
@@ -40,67 +48,14 @@ def label_image(raster: Raster) -> LabelImage:
         values = values.astype(np.float64 if values.itemsize > 8 else values.dtype) + 0  # not −0
     paper = values.dtype == np.uint8 and _fills_border(values == 255)
     background = values.dtype.type(255 * paper)
-    if raster.missing is not None:
-        values = np.where(raster.missing, background, values)
     return LabelImage(values, background, _number_name, numeric=True)
 
 
-def detect(image: LabelImage) -> Literal["labels", "mask", "doubtful"]:
-    """Labels are three or more values that lie in patches; a mask's others are edges or noise."""
-    values = image.values
-    flat = values.ravel()
-    changes = flat[1:] != flat[:-1]
-    if np.count_nonzero(changes) > MAX_NODES:
-        return "mask"  # noise: too many borders to trace, and slow to sort
-    starts = np.append(0, np.flatnonzero(changes) + 1)
-    tones, tone_of_run = np.unique(flat[starts], return_inverse=True)
-    if len(tones) < 3 or not np.isfinite(tones).all():
-        return "mask"
-    if image.numeric and np.abs(tones.astype(float)).max() <= _FEW and not (tones % 1).any():
-        return "labels"  # an antialiased edge would have used a wider range
-    areas = np.bincount(tone_of_run, np.diff(starts, append=flat.size))
-    is_flat = _lie_in_patches(values, starts, tone_of_run, areas)
-    if is_flat.sum() >= max(3, len(tones) / 2):
-        return "doubtful" if _is_shaded(tones, areas, tone_of_run) else "labels"
-    if image.numeric and len(tones) <= _FEW and is_flat.sum() >= 2:
-        # Thin lines of 255 around labels 0 and 1 are no edge between the two.
-        (low, high), levels = tones[is_flat][[0, -1]].astype(float), tones.astype(float)
-        if np.ptp(levels) > 2 * (high - low) and not (tones % 1).any():
-            return "labels"
-    third_tones = np.sort(areas[is_flat])[:-2].sum()
-    return "doubtful" if third_tones > areas[~is_flat].sum() / 4 else "mask"
-
-
-def _lie_in_patches(
-    values: NDArray, starts: NDArray[np.intp], tone_of_run: NDArray[np.intp], areas: NDArray
-) -> NDArray[np.bool_]:
-    """For each tone: has it a block of 2 × 2 for every four pixels, or is it one small patch?"""
-
-    def per_tone(marked: NDArray[np.bool_]) -> NDArray:
-        return np.bincount(tone_of_run, np.add.reduceat(marked.ravel(), starts, dtype=np.intc))
-
-    below, blocks = np.zeros((2, *values.shape), dtype=bool)
-    below[:-1] = values[:-1] == values[1:]
-    blocks[:, :-1] = below[:, :-1] & below[:, 1:] & (values[:, :-1] == values[:, 1:])
-    across, down = areas - np.bincount(tone_of_run), per_tone(below)  # pairs of equal neighbours
-    return (4 * per_tone(blocks) >= areas) | (
-        (across > 0) & (down > 0) & (across + down >= areas - 1)
-    )
-
-
-def _is_shaded(tones: NDArray, areas: NDArray, tone_of_run: NDArray[np.intp]) -> bool:
-    """Whether flat tones are the bands of a slope, or an antialiased edge that was enlarged."""
-    steps, last = np.abs(np.diff(tone_of_run)), len(tones) - 1
-    if len(tones) > _FEW and (steps <= 1).mean() > 0.9:  # each borders only on the next
-        return True
-    # The two extremes are the largest, and the others are thin lines that mostly lie between them.
-    lead = areas[[0, -1]].min() / areas[1:-1].max()
-    runs = np.bincount(tone_of_run)
-    thin = 3 * areas[1:-1].sum() / runs[1:-1].sum() < (areas / runs)[[0, -1]].min()
-    direct = np.count_nonzero(steps == last) / (2 * runs[-1])
-    counts_up = (np.diff(tones.astype(float)) == 1).all()  # as labels are numbered
-    is_edge = (len(tones) > 3 and lead > 1 and thin) or (len(tones) > _FEW and lead > 3)
-    return bool(is_edge and direct < 0.75 and not counts_up)
+def on_the_border(image: LabelImage) -> str:
+    """The name of the label that holds most of the border, if one does."""
+    tones, counts = np.unique(border(image.values), return_counts=True)
+    usual = tones[counts.argmax()]
+    return image.name(usual) if _fills_border(image.values == usual) else ""
 
 
 def objects(image: LabelImage, axes: Axes) -> list[Object]:
@@ -129,15 +84,15 @@ def objects(image: LabelImage, axes: Axes) -> list[Object]:
     return found
 
 
-def _by_palette(indices: NDArray[np.uint8], colours: NDArray[np.uint32]) -> LabelImage:
+def _by_palette(indices: NDArray, colours: NDArray[np.uint32]) -> LabelImage:
     """Index 0 is the background, unless some are clear, or white or black lies all round."""
     for ground in (colours == 0, colours == _WHITE, colours == _BLACK):
         if ground.any() and (_fills_border(ground) or (colours[ground][0] == 0)):
             # A palette may have one colour twice; only the clear ones are merged.
-            background = np.bincount(indices[ground]).argmax().astype(np.uint8)
+            background = np.bincount(indices[ground]).argmax().astype(indices.dtype)
             merged = np.where(colours == 0, background, indices)
             return LabelImage(merged, background, str, numeric=False)
-    return LabelImage(indices, np.uint8(0), str, numeric=False)
+    return LabelImage(indices, indices.dtype.type(0), str, numeric=False)
 
 
 def _ground_colour(colours: NDArray[np.uint32]) -> int:

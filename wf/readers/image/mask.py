@@ -7,7 +7,7 @@ from wf.errors import InputError
 from wf.geometry.arrays import Points
 from wf.geometry.contours import zero_level
 from wf.limits import MAX_NODES
-from wf.readers.cleaning import clean_curve, is_straight
+from wf.readers.cleaning import clean_loops
 from wf.readers.image.raster import Raster, border
 
 _CLEAR_MAJORITY = 0.6
@@ -15,34 +15,42 @@ _FAINT = 32  # of 255: a smaller spread of colour is one paint
 _THRESHOLD_IT = "set `labels = true` if each tone is an object, or threshold it first"
 
 
-def contours(raster: Raster, invert: bool | None) -> list[Points]:
-    """`invert` says whether the shape is the dark tone; None leaves that to the border."""
+def cover(raster: Raster, invert: bool | None) -> NDArray[np.float32]:
+    """How much of each pixel is the shape's.
+
+    `invert` says whether the shape is the dark tone; None leaves that to the border.
+    """
     tones, is_opacity = _tones(raster)
-    cover = _normalised(tones)
+    shares = _normalised(tones)
     if invert is None:
-        invert = not is_opacity and _has_light_background(cover > 0.5)
+        invert = not is_opacity and _has_light_background(shares > 0.5)
     if invert:
-        cover = 1 - cover
+        shares = 1 - shares
     if raster.missing is not None:
-        cover[raster.missing] = 0
-    _require_mask(cover)
+        shares[raster.missing] = 0
+    _require_mask(shares)
+    return shares
+
+
+def contours(cover: NDArray[np.float32]) -> list[Points]:
+    """With the shape on their left."""
     # A frame of background closes a shape that touches the border, along the image's edge.
     loops = zero_level(0.5 - np.pad(cover[::-1], 1).astype(np.float64))
-    if not (curves := [clean_curve(x - 1, "a contour") for x in loops if not is_straight(x)]):
+    if not (curves := clean_loops([loop - 1 for loop in loops], "a contour")):
         raise InputError("it shows no shape; check `invert`")
     return curves
 
 
 def _tones(raster: Raster) -> tuple[NDArray[np.float32], bool]:
     """One tone a pixel, higher where it is lighter; and whether that stands for opacity."""
-    pixels = raster.pixels
+    pixels, missing = raster.pixels, raster.missing
+    if missing is not None and not missing.all():
+        known = pixels[~missing]
+        if (known == known[0]).all():  # all that has data is the shape
+            return (~missing).astype(np.float32), True
+        pixels = pixels.copy()
+        pixels[missing] = known.min() if pixels.ndim == 2 else known[known.sum(axis=1).argmin()]
     if pixels.ndim == 2:
-        missing = raster.missing
-        if missing is not None and not missing.all():
-            known = pixels[~missing]
-            if known.min() == known.max():  # all that has data is the shape
-                return (~missing).astype(np.float32), True
-            pixels = np.where(missing, known.min(), pixels)
         return _grey_tones(pixels) * np.float32(-1 if raster.white_is_zero else 1), False
     colours, alpha = pixels[..., :3], pixels[..., 3]
     solid = alpha > alpha.max() // 2

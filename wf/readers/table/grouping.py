@@ -74,10 +74,7 @@ def _own_objects(columns: Columns, closed: NDArray[np.bool_], reading: Reading) 
         replace(each, properties=each.properties | {heading: each.name}, slice=number)
         for (number, _), each in _objects(columns, curves, owners, closed, reading).items()
     ]
-    if (count := len({each.slice for each in objects})) > 1:
-        from wf.readers.roi import warn_of_slices
-
-        warn_of_slices(count, "objects", reading)
+    reading.warn_of_slices(len({each.slice for each in objects}), "objects")
     return objects
 
 

@@ -1,17 +1,20 @@
 """What a writer is given."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import orjson
 
-from wf.readers.objects import Object, Unread
+from wf.readers.objects import Container, Object, Unread
 from wf.smoothing.objects import Smooth
 
 
 class Contents(NamedTuple):
     objects: Sequence[tuple[Object, Smooth]]  # each as it was read, and as it is now
-    unread: Sequence[Unread] = ()  # the features that gave no curve
+    unread: Sequence[Unread]  # the features that gave no curve
+    container: Container
+    crs: str | None  # that of the coordinates
+    warn: Callable[[str], None]
 
 
 def counts_down(given: Object) -> bool:

@@ -45,6 +45,7 @@ def write(file: BinaryIO, contents: Contents) -> None:
 def write_table(file: BinaryIO, rows: Sequence[dict[str, Any]]) -> None:
     """A row that lacks one of the columns gets an empty cell."""
     names = list(dict.fromkeys(name for row in rows for name in row))
+    names.sort(key=lambda name: name == "slice")  # the last column
     file.write(",".join(names).encode() + b"\n")
     for row in rows:
         cells = (_cell(row.get(name, "")) for name in names)

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Points = NDArray[np.float64]
+
+def length_and_area(points: _Points, closed: bool, a: float, e: float) -> tuple[float, float]: ...
+
+class Azimuthal:
+    reach: float
+    least_parallel: float
+    def __init__(self, points: _Points, a: float, e: float, unit: float) -> None: ...
+    def forward(self, points: _Points) -> _Points: ...
+    def back(self, points: _Points, longitude: float) -> _Points: ...
