@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.outlines import read_file, signed_area
 
+import wf
 from wf.errors import InputError
 from wf.readers.svg import document
 
@@ -107,6 +108,33 @@ def test_a_hole_is_a_curve_and_starts_from_the_closed_subpaths_start(read):
 def test_a_doctype_is_not_fetched_and_a_declared_encoding_does_no_harm(read):
     head = '<?xml version="1.0" encoding="UTF-16"?><!DOCTYPE svg SYSTEM "absent.dtd">'
     assert read((head + drawing(TRIANGLE)).encode("utf-16"))[0].tolist() == UPRIGHT
+
+
+@pytest.mark.parametrize(
+    ("declared", "codec", "name"),
+    [
+        ("Shift_JIS", "cp932", "細胞①"),
+        ("ISO-2022-JP", "iso2022_jp", "細胞"),
+        ("windows-1251", "cp1251", "озеро"),
+        ("ISO-8859-2", "iso8859-2", "Łódź"),
+        ("ISO-8859-1", "cp1252", "cœur"),
+        ("ISO-8859-1", "utf-8", "Größe"),
+    ],
+)
+def test_ids_are_read_in_the_declared_encoding(tmp_path, declared, codec, name):
+    text = drawing(f'<g id="{name}"><rect id="{name}1" width="5" height="5"/></g>')
+    path = tmp_path / "a.svg"
+    path.write_bytes(f"<?xml version='1.0' encoding='{declared}'?>{text}".encode(codec))
+    assert [each.name for each in wf.read(path, select=name)] == [name]
+
+
+@pytest.mark.parametrize("declared", ["UTF-8", "UTF-16", "unheard-of", "hex"])
+def test_ids_in_a_guessed_encoding_are_warned_of(tmp_path, declared):
+    text = drawing('<rect id="Größe" width="5" height="5"/>')
+    path = tmp_path / "a.svg"
+    path.write_bytes(f'<?xml version="1.0" encoding="{declared}"?>{text}'.encode("cp1252"))
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert wf.read(path)[0].name == "Größe"
 
 
 NESTED = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))

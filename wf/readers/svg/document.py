@@ -1,7 +1,9 @@
 """The XML of an SVG. Nothing is fetched, and neither entities nor clones grow without limit."""
 
+import codecs
 import re
 from collections import Counter
+from contextlib import suppress
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -9,6 +11,7 @@ from wf.errors import InputError
 from wf.limits import MAX_ENTITY_CHARACTERS, MAX_SVG_DEPTH, MAX_SVG_ELEMENTS
 from wf.readers import counting
 from wf.readers.cleaning import require_point_count
+from wf.readers.text import decode, in_a_code_page
 
 TOO_MANY = f"it has more than {MAX_SVG_ELEMENTS:,} elements; keep only the outline"
 _ELLIPSE_CHORDS = 1572  # what `geometry` cuts any into: about π/√(4e-6)
@@ -19,6 +22,9 @@ _TOO_LONG = (
 _OWN_NAMESPACES = re.compile(r"^http://www\.w3\.org/(?:2000/svg|1999/xlink) ")
 _REFERENCE = re.compile(r"&([^\s#&;<]+);")
 _PREDEFINED = {"amp", "lt", "gt", "quot", "apos"}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']""")
+# Programs that declare the first write the second, which has more characters.
+_SUPERSETS = {"iso8859-1": "cp1252", "shift_jis": "cp932", "gb2312": "gbk", "euc_kr": "cp949"}
 
 
 class Document:
@@ -69,6 +75,21 @@ class Document:
         own += 2 * _ELLIPSE_CHORDS * (element.tag in ("circle", "ellipse"))
         self._sizes[element] = 1 + sum(n for n, _ in sizes), own + sum(n for _, n in sizes)
         return self._sizes[element]
+
+
+def decoded(data: bytes, source: str) -> tuple[str, bool]:
+    """The text, and whether its encoding is a guess.
+
+    Valid UTF-8 is taken as that, since editors save it under a declaration that they leave alone.
+    """
+    is_legacy = in_a_code_page(data) or b"\x1b$" in data  # ISO 2022 keeps to seven bits
+    if is_legacy and (declared := _DECLARED.match(data)):
+        with suppress(LookupError, UnicodeError):
+            name = codecs.lookup(declared[1].decode().lower().replace("windows-", "cp")).name
+            text = data.decode(_SUPERSETS.get(name, name))
+            if text.lstrip().startswith("<?xml"):
+                return decode(text.encode(), source), False
+    return decode(data, source), is_legacy
 
 
 def require_depth(element: Element, depth: int) -> None:

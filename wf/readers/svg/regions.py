@@ -98,6 +98,14 @@ class Regions:
                 area = areal(area.intersection(self._of(window)))
         return area
 
+    def cut_loop(self, loop: Points, windows: Iterable[Window]) -> list[Points]:
+        """The lines that remain of a closed stroke."""
+        line = shapely.linestrings(np.vstack([loop, loop[:1]]))
+        for window in windows:
+            line = line.intersection(self._of(window))
+        pieces = shapely.get_parts(shapely.line_merge(line))
+        return [without_repeats(shapely.get_coordinates(piece), closed=False) for piece in pieces]
+
     def shows(self, window: Window, points: Points) -> bool:
         slack = _OVERHANG * np.ptp(points, axis=0).max()
         return bool(shapely.intersects_xy(self._of(window).buffer(slack), points).all())

@@ -20,6 +20,7 @@ from wf.readers.objects import Reading
 from wf.readers.svg import units
 from wf.readers.svg.document import GROUPS, TOO_MANY, Document, describe, require_depth
 from wf.readers.svg.geometry import Subpath, subpaths, transformed
+from wf.readers.svg.markup import Layer
 from wf.readers.svg.style import (
     Cascade,
     Colour,
@@ -33,12 +34,22 @@ from wf.readers.svg.style import (
 _SHAPES = {"path", "rect", "circle", "ellipse", "polygon", "polyline", "line"}
 _UNREAD = {"text": "text", "flowRoot": "text", "image": "a bitmap", "foreignObject": "HTML"}
 _MARKERS = ("marker", "marker-start", "marker-mid", "marker-end")
+# How a stroke is drawn, whatever its size; with the defaults.
+STROKE_MANNER = {
+    "stroke-linecap": "butt",
+    "stroke-linejoin": "miter",
+    "stroke-miterlimit": "4",
+    "paint-order": "normal",
+}
+_EFFECTS = {"mix-blend-mode": "normal", "vector-effect": "none"}
 _INHERITED = {
     **dict.fromkeys(("fill", "color"), "black"),
     **dict.fromkeys(("stroke", *_MARKERS), "none"),
     **dict.fromkeys(("fill-opacity", "stroke-opacity", "stroke-width"), "1"),
     **dict.fromkeys(("fill-rule", "clip-rule"), "nonzero"),
     "visibility": "visible",
+    "stroke-dasharray": "none",
+    **STROKE_MANNER,
 }
 _UNIT = units.corners(0, 0, 1, 1)
 _MIXED = (np.nan, np.nan, np.nan)  # the colour of a gradient or a pattern, which equals no other
@@ -53,13 +64,6 @@ class Window(NamedTuple):
     by_luminance: bool = False
 
 
-class Layer(NamedTuple):
-    """A translucent element: its shapes are painted over each other first, and then faded."""
-
-    number: int  # its own, even among clones
-    opacity: float
-
-
 class Shape(NamedTuple):
     element: Element
     paths: list[Subpath]  # on the page
@@ -70,6 +74,7 @@ class Shape(NamedTuple):
     groups: tuple[str, ...]  # the ids of the elements around it, innermost last
     box: Points  # the corners of its bounding box, or of that of a transformed group around it
     layers: tuple[Layer, ...]  # innermost last; `fill` and `stroke` are faded by them all
+    matrix: Matrix  # to the page
     windows: tuple[Window, ...] = ()
 
 
@@ -94,12 +99,19 @@ class Scene:
         self._reading, self._visits, self._points = reading, 0, 0
         self._paths: dict[tuple[Element, units.Viewport], list[Subpath]] = {}
         self.left_out: list[str] = self._cascade.left_out
-        style = self._cascade.of(root)
+        self.unkept: list[str] = []  # of the paint; it matters only where that is written again
+        self.root = root
+        self.root_style = style = self._cascade.of(root)
         self.page = units.page(root)
         self.background = colour(style.get("background-color") or style.get("background", ""))
         clips = self.page.visible is not None and style.get("overflow") != "visible"
         self.page_windows = [Window(root, None, self.page.visible)] * clips
         self.shapes = self._walk(root, _Context(self.page.matrix, self.page.viewport))
+
+    def stops_of(self, paint: str) -> list[Colour]:
+        """Empty, unless the paint is a gradient."""
+        server = self._document.find(paint) if paint.lower().startswith("url(") else None
+        return [] if server is None else self._stops(server)
 
     def _walk(self, element: Element, outer: _Context, clone: Element | None = None) -> list[Shape]:
         tag = element.tag
@@ -127,6 +139,9 @@ class Scene:
             shapes = [shape._replace(box=box) for shape in shapes]
         if shapes and style.get("filter", "none") != "none":
             self.left_out.append(f"the effect of a filter on {describe(element)}")
+        for name, default in _EFFECTS.items():
+            if shapes and style.get(name, default) != default:
+                self.unkept.append(f"the {name} of {describe(element)}")
         return self._through_windows(shapes, style, context)
 
     def _note_unread(self, element: Element, outer: _Context) -> None:
@@ -194,7 +209,18 @@ class Scene:
             return []
         box = _box_around(np.concatenate([path.points for path in self._paths[key]]), matrix)
         return [
-            Shape(element, paths, style, fill, stroke, width, context.groups, box, context.layers)
+            Shape(
+                element,
+                paths,
+                style,
+                fill,
+                stroke,
+                width,
+                context.groups,
+                box,
+                context.layers,
+                matrix,
+            )
         ]
 
     def _paint(self, name: str, context: _Context) -> Colour | None:
@@ -216,19 +242,22 @@ class Scene:
 
     def _gradient(self, server: Element) -> Colour:
         """Its one colour if it has but one, and the mean opacity of its stops."""
+        if not (stops := self._stops(server)):
+            return (*_MIXED, float(server.tag == "pattern"))
+        red, green, blue = stops[0][:3] if len({stop[:3] for stop in stops}) == 1 else _MIXED
+        return red, green, blue, sum(stop[3] for stop in stops) / len(stops)
+
+    def _stops(self, server: Element) -> list[Colour]:
         for _ in range(10):  # its stops may be another's
             other = self._document.find(server.get("href", ""))
             if server.find("stop") is not None or other is None:
                 break
             server = other
-        stops = []
+        stops: list[Colour] = []
         for style in map(self._cascade.of, server.findall("stop")):
-            *tone, alpha = colour(style.get("stop-color", "black")) or (*_MIXED, 1.0)
-            stops.append((*tone, alpha * fraction(style.get("stop-opacity", "1"))))
-        if not stops:
-            return (*_MIXED, float(server.tag == "pattern"))
-        red, green, blue = stops[0][:3] if len({stop[:3] for stop in stops}) == 1 else _MIXED
-        return red, green, blue, sum(stop[3] for stop in stops) / len(stops)
+            tone = colour(style.get("stop-color", "black")) or (*_MIXED, 1.0)
+            stops.append((*tone[:3], tone[3] * fraction(style.get("stop-opacity", "1"))))
+        return stops
 
     def _viewport(
         self, element: Element, style: Style, context: _Context, clone: Element | None

@@ -11,6 +11,7 @@ from svgelements import Length, Matrix, Viewbox
 
 from wf.errors import InputError
 from wf.geometry.arrays import Points
+from wf.readers.objects import Axes
 
 Viewport = tuple[float, float]  # the width and height that a percentage refers to
 
@@ -44,11 +45,15 @@ def numbers(text: str) -> list[float]:
     return [float(number) for number in re.findall(_NUMBER, text)]
 
 
+def is_length(text: str) -> bool:
+    return bool(_LENGTH.fullmatch(text))
+
+
 def length(
     attributes: Mapping[str, str], name: str, viewport: Viewport, default: str = "0"
 ) -> float:
     text = attributes.get(name, default)
-    if not _LENGTH.fullmatch(text):
+    if not is_length(text):
         raise InputError(f'{name}="{text[:40]}" is not a length that wf knows; give it in px')
     if name in ("r", "stroke-width"):
         whole = hypot(*viewport) / sqrt(2)
@@ -88,8 +93,8 @@ def transform_about_origin(style: Mapping[str, str], viewport: Viewport) -> Matr
 
 
 def stroke_width(style: Mapping[str, str], viewport: Viewport) -> float:
-    """It only tells whether a stroke shows, so one in unknown units may count as 1."""
-    known = style["stroke-width"] != "1" and _LENGTH.fullmatch(style["stroke-width"])
+    """One in unknown units counts as 1, as it changes no outline."""
+    known = style["stroke-width"] != "1" and is_length(style["stroke-width"])
     return max(0.0, length(style, "stroke-width", viewport)) if known else 1.0
 
 
@@ -135,6 +140,13 @@ def page(root: Element) -> Page:
         np.array([[left, 0.0], [left + width, stretch * height]]),
         visible if min(across, down) > 0 else None,
     )
+
+
+def axes(root: Element) -> Axes:
+    own = page(root)
+    size = (root.get("width", "").strip(), root.get("height", "").strip())
+    y_offset = -own.matrix.f / own.matrix.d
+    return Axes(1 / own.matrix.d, y_offset, page=own.view_box, page_size=size)
 
 
 def _view_box(element: Element) -> list[float] | None:

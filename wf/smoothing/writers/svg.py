@@ -1,51 +1,131 @@
-"""Smooth objects as SVG."""
+"""Smooth objects as SVG, in the form that `wf.readers.svg.own` reads back."""
 
 import re
-from typing import BinaryIO
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import BinaryIO, NamedTuple
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import numpy as np
 
+from wf.readers.objects import Object
+from wf.readers.svg.markup import MARKER, UPRIGHT, Attributes, Layer, Paint, Sheet, as_id
+from wf.smoothing.objects import Smooth, Trace
 from wf.smoothing.writers.contents import Contents, as_json, counts_down
-from wf.text import printable
 
 # Paul Tol's "muted" colours, less the palest: they stay apart for colour-blind eyes.
 _FILLS = ("#332288", "#117733", "#aa4499", "#44aa99", "#882255", "#999933", "#cc6677")
 _SVG_SIDE = 800  # pixels, for a file that has no page
 
 
-def write(file: BinaryIO, contents: Contents) -> None:
-    from xml.sax.saxutils import quoteattr
+class _Item(NamedTuple):
+    element: Element
+    layers: tuple[Layer, ...]
 
-    objects = contents.objects
-    first = objects[0][0]
-    if page := first.axes.page:
-        left, top, width, height = map(float, page)
-        zoom, turn = 1.0, ""
+
+def write(file: BinaryIO, contents: Contents) -> None:
+    first = contents.objects[0][0]
+    if "sheet" in first.members:
+        sheet = first.members["sheet"]
+        size = first.axes.page_size or ("", "")
+        paints = [given.members["paint"] for given, _ in contents.objects]
     else:
-        points = np.concatenate([t.points for _, s in objects for t in (*s.rings, *s.lines)])
-        margin = 0.02 * np.ptp(points, axis=0).max()
-        low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-        if first.axes.pixels:  # the image's corner, so that the two can be laid over each other
-            low, high = np.floor(np.minimum(low + margin, 0)), np.ceil(high)
-        (left, top), (width, height) = low.tolist(), (high - low).tolist()
-        zoom, turn = 1.0 if first.axes.pixels else _SVG_SIDE / max(width, height), ""
-        if not counts_down(first):
-            top, turn = -top - height, ' transform="scale(1,-1)"'
-    file.write(
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{zoom * width:.9g}" '
-        f'height="{zoom * height:.9g}" viewBox="{left!r} {top!r} {width!r} {height!r}">\n'
-        f'<g fill-rule="evenodd" stroke-width="{max(width, height) / 400:.3g}"{turn}>\n'.encode()
-    )
-    for number, (given, smooth) in enumerate(objects):
-        colour = _FILLS[number % len(_FILLS)] if len(objects) > 1 else "black"
-        name = re.sub("[\ufffe\uffff]", "\ufffd", printable(given.name))
-        for traces, paint, end in (
-            (smooth.rings, f'fill="{colour}"', b"Z"),
-            (smooth.lines, f'fill="none" stroke="{colour}"', b""),
-        ):
-            if traces:
-                data = (b"M" + as_json(t.points)[2:-2].replace(b"],[", b" ") + end for t in traces)
-                file.write(f'<path id={quoteattr(name)} {paint} d="'.encode())
-                file.write(b"".join(data) + b'"/>\n')
-                name += " (lines)"
-    file.write(b"</g>\n</svg>\n")
+        box = _box(contents)
+        sheet, size = _plain_sheet(first, box)
+        paints = _plain_paints(len(contents.objects), box)
+    root = Element("svg", xmlns="http://www.w3.org/2000/svg")
+    for name, value in zip(("width", "height"), size, strict=True):
+        if value:
+            root.set(name, value)
+    root.attrib |= sheet.attributes
+    root.attrib.setdefault(MARKER, "drawing")
+    items = [_Item(Element("rect", paint.region), paint.layers) for paint in sheet.backdrops]
+    for index, (given, smooth) in enumerate(contents.objects):
+        element = _element(given.name, index + 1, smooth, paints[index])
+        items.append(_Item(element, paints[index].layers))
+    parent = SubElement(root, "g", transform=UPRIGHT) if root.get(MARKER) == "map" else root
+    parent.extend(_layered(items, 0))
+    indent(root, "")
+    root.tail = "\n"
+    ElementTree(root).write(file, encoding="utf-8")
+
+
+def _box(contents: Contents) -> list[float]:
+    """The page's x, y, width and height, in the file's coordinates."""
+    axes = contents.objects[0][0].axes
+    if axes.page:
+        return list(map(float, axes.page))
+    traces = [trace for _, smooth in contents.objects for trace in (*smooth.rings, *smooth.lines)]
+    points = np.concatenate([trace.points for trace in traces])
+    margin = 0.02 * np.ptp(points, axis=0).max()
+    low = points.min(axis=0) - margin
+    high = points.max(axis=0) + margin
+    if axes.pixels:  # the image's corner, so that the two can be laid over each other
+        low = np.floor(np.minimum(low + margin, 0))
+        high = np.ceil(high)
+    return [*low.tolist(), *(high - low).tolist()]
+
+
+def _plain_sheet(first: Object, box: list[float]) -> tuple[Sheet, tuple[str, str]]:
+    """The page of what is no drawing, and its size."""
+    left, top, width, height = box
+    axes = first.axes
+    zoom = 1.0 if axes.page or axes.pixels else _SVG_SIDE / max(width, height)
+    kind = "image" if axes.page and axes.pixels else "drawing"
+    if not counts_down(first):
+        kind = "map"
+        top = -top - height
+    view_box = _numbers(np.array([left, top, width, height]))[1:-1].replace(",", " ")
+    size = (f"{zoom * width:.9g}", f"{zoom * height:.9g}")
+    return Sheet({"viewBox": view_box, MARKER: kind}, []), size
+
+
+def _plain_paints(count: int, box: list[float]) -> list[Paint]:
+    pen = {"stroke-width": f"{max(box[2:]) / 400:.3g}"}
+    if count == 1:
+        return [Paint({}, {"fill": "none", "stroke": "black", **pen})]
+    paints = [Paint({"fill": fill}, {"fill": "none", "stroke": fill, **pen}) for fill in _FILLS]
+    return [paints[index % len(paints)] for index in range(count)]
+
+
+def _element(name: str, number: int, smooth: Smooth, paint: Paint) -> Element:
+    """Holes run against their shells, so that no fill-rule is needed."""
+    paths = []
+    if smooth.rings:
+        paths.append(Element("path", _with_data(paint.region, smooth.rings, "Z")))
+    if smooth.lines:
+        paths.append(Element("path", _with_data(paint.lines, smooth.lines, "")))
+    if len(paths) > 1:
+        group = Element("g", id=as_id(name))
+        group.extend(paths)
+        return group
+    if name != str(number):  # which it is called without an id
+        paths[0].attrib = {"id": as_id(name), **paths[0].attrib}
+    return paths[0]
+
+
+def _with_data(attributes: Attributes, traces: Sequence[Trace], end: str) -> Attributes:
+    lists = (_numbers(trace.points)[2:-2].replace("],[", " ") for trace in traces)
+    return {**attributes, "d": "".join(f"M{points}{end}" for points in lists)}
+
+
+def _numbers(values: np.ndarray) -> str:
+    """As JSON, each in its shortest exact form."""
+    unsigned_zeros = values + 0.0
+    return re.sub(r"\.0\b", "", as_json(unsigned_zeros).decode())
+
+
+def _layered(items: list[_Item], depth: int) -> Iterator[Element]:
+    """The elements, within their translucent groups from this depth inwards."""
+    for layers, run in groupby(items, lambda item: item.layers[depth : depth + 1]):
+        if not layers:
+            yield from (item.element for item in run)
+            continue
+        inner = list(_layered(list(run), depth + 1))
+        if len(inner) == 1 and "opacity" not in inner[0].attrib:
+            element = inner[0]
+        else:
+            element = Element("g")
+            element.extend(inner)
+        element.set("opacity", f"{layers[0].opacity:.6g}")
+        yield element
