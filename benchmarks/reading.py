@@ -1,6 +1,7 @@
 """Reading and starting an outline costs time and memory in proportion to its points.
 
-A label image costs one pass over its pixels, and then time in proportion to its borders.
+A label image costs one pass over its pixels, and then time in proportion to its borders. A drawing
+costs time in proportion to its shapes, however deeply they nest.
 """
 
 from collections.abc import Iterator
@@ -12,11 +13,13 @@ import numpy as np
 
 import wf
 from benchmarks.commands import WF, Bench, Cost, scratch_bench
-from benchmarks.harness import Ratio, peak_bytes, peer, seconds_in_turns
+from benchmarks.harness import Ratio, peak_bytes, peer, plain, seconds_in_turns
 from wf.case import load_case
+from wf.readers import Reading, read_objects
 
 _SIDE, _LABELS = 4096, (10_000, 100)
 _POINTS = (1_000_000, 100_000)
+_SHAPES = (3000, 300)
 
 
 def measure() -> Iterator[Ratio]:
@@ -29,7 +32,42 @@ def measure() -> Iterator[Ratio]:
         _one_step(bench, paths[1000], 1000)  # compiles the readers' bytecode
         costs = (_one_step(bench, paths[n], n) for n in _POINTS)
         yield from _ratios("a whole one-step run with a node at each of", *costs)
+    yield from _nested_drawings()
     yield from _labels()
+    yield from _speckles()
+
+
+def _nested_drawings() -> Iterator[Ratio]:
+    drawings = plain("drawings")
+    with scratch_bench() as bench:
+        paths = [bench.folder / f"{count}.svg" for count in _SHAPES]
+        for kind in drawings.NESTED_KINDS:
+            for path, count in zip(paths, _SHAPES, strict=True):
+                path.write_text(drawings.nested_drawing(kind, count))
+            for how, read in (("in one ink", wf.read), ("with paints", _with_paints)):
+                many, few = seconds_in_turns(*(partial(read, path) for path in paths), rounds=5)
+                what = f"reading 3,000 nested SVG shapes / 300, {kind}, {how}, time"
+                yield Ratio(what, many / few, f"{many:.3g} s / {few:.3g} s", at_most=12)
+
+
+def _with_paints(path: Path) -> None:
+    read_objects(path, Reading(lines=True, paints=True))
+
+
+def _speckles() -> Iterator[Ratio]:
+    from PIL import Image
+
+    measure = peer("skimage.measure")
+    with scratch_bench() as bench:
+        path = bench.folder / "speckles.png"
+        Image.fromarray(np.random.default_rng(0).random((1024, 1024)) < 0.05).save(path)
+
+        def rival() -> None:
+            measure.find_contours(np.pad(np.asarray(Image.open(path)), 1), 0.5)
+
+        ours, theirs = seconds_in_turns(partial(wf.read, path), rival, rounds=3)
+        what = "a mask of 1024² pixels, 5% speckled, scikit-image's time / wf.read's"
+        yield Ratio(what, theirs / ours, f"{theirs:.3g} s / {ours:.3g} s")
 
 
 def _labels() -> Iterator[Ratio]:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from PIL import Image
-from support.drawings import PAGE, random_drawing
+from support.drawings import PAGE, nested_drawing, random_drawing
 from support.outlines import signed_area
 
 import wf
@@ -205,6 +205,24 @@ def test_what_is_left_out_is_warned_of(read, extra, warning):
     objects, warned = read(f"<path {BIG}/>{extra}")
     assert areas(objects) == [[3600]]
     assert warning in warned
+
+
+@pytest.mark.parametrize(
+    ("kind", "objects", "signs"),
+    [
+        ("black and white", 20, [1, -1]),
+        ("many colours", 1, [1] + [0] * 39),
+        ("strokes", 1, [1, -1]),
+        ("one even-odd path", 1, [1, -1]),
+        ("one nonzero path", 1, [1, 0, 0, -1]),
+    ],
+)
+def test_deep_nests(tmp_path, kind, objects, signs):
+    (tmp_path / "a.svg").write_text(nested_drawing(kind, 40))
+    found = areas(wf.read(tmp_path / "a.svg"))
+    expected = np.resize(signs, 40) * np.arange(80, 0, -2) ** 2
+    assert len(found) == objects
+    assert np.concatenate(found).tolist() == expected[expected != 0].tolist()
 
 
 def test_the_page_shows_more_than_a_view_box_of_another_shape(read):

@@ -70,3 +70,43 @@ def random_drawing(seed):
     )
     body = "".join(item(0) for _ in range(rng.integers(3, 8)))
     return f'{_SHEET}{definitions}{body}<rect x="1" y="1" width="3" height="3"/>'
+
+
+NESTED_KINDS = (
+    "black and white",
+    "many colours",
+    "strokes",
+    "one even-odd path",
+    "one nonzero path",
+    "small in large",
+)
+
+
+def nested_drawing(kind, count):
+    """A whole SVG with `count` squares, each inside the last or all inside the first."""
+    side = 4 * count
+    squares = [f"M{i} {i}H{side - i}V{side - i}H{i}Z" for i in range(count, 2 * count)]
+    if kind == "small in large":
+        columns = int(count**0.5) + 1
+        places = [divmod(i, columns) for i in range(count - 1)]
+        squares[1:] = [f"M{count + 1 + 2 * x} {count + 1 + 2 * y}h1v1h-1Z" for x, y in places]
+    if kind == "one even-odd path":
+        body = f'<path fill-rule="evenodd" d="{"".join(squares)}"/>'
+    elif kind == "one nonzero path":
+        # Two turn one way and two the other, so that the winding number rises to 2 and falls to 0.
+        for index, i in enumerate(range(count, 2 * count)):
+            if index % 4 > 1:
+                squares[index] = f"M{i} {i}V{side - i}H{side - i}V{i}Z"
+        body = f'<path d="{"".join(squares)}"/>'
+    else:
+        body = "".join(f'<path {_paint(kind, i)} d="{d}"/>' for i, d in enumerate(squares))
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {side} {side}">{body}</svg>'
+
+
+def _paint(kind, index):
+    if kind == "strokes":
+        return 'fill="none" stroke="black" stroke-width="0.5"'
+    if kind == "many colours":
+        return f'fill="#{index % 200:02x}4080"'
+    is_white = index > 0 if kind == "small in large" else index % 2
+    return 'fill="white"' if is_white else 'fill="black"'
