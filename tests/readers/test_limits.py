@@ -63,7 +63,7 @@ def test_too_many_cells_are_refused_unread(tmp_path, monkeypatch):
 
 def test_clones_and_circles_are_counted_before_any_is_drawn(tmp_path, monkeypatch):
     monkeypatch.setattr(cleaning, "MAX_NODES", LIMIT)
-    monkeypatch.setattr("wf.readers.svg.Scene", None)
+    monkeypatch.setattr("wf.readers.svg.scene.Scene", None)
     (tmp_path / "a.svg").write_text(SVG.format('<circle id="a" r="1"/>' + '<use href="#a"/>' * 12))
     with pytest.raises(wf.InputError, match="more than 20,000 points"):
         wf.read(tmp_path / "a.svg")

@@ -175,7 +175,7 @@ def test_lines_stay_open_beside_regions(kind):
     assert smooth(f"map.geojson --scale 8 -o out.{kind}") == 0
     lake, line = files.read_objects(Path(f"out.{kind}"), files.Reading(lines=True))
     assert (lake.closed, line.closed) == ([True], [False])
-    assert line.to_file(line.curves[0])[[0, -1]] * (1, 1 - 2 * (kind == "svg")) == pytest.approx(
+    assert line.to_file(line.curves[0])[[0, -1]] == pytest.approx(
         np.array([(20, 0), (32, 6)])
     )
     assert len(line.curves[0]) > 10

@@ -158,7 +158,7 @@ def _plan(args: argparse.Namespace) -> list["Job"]:
         min_area=args.min_area,
         closed=False if args.open else None,
         lines=True,
-        paints=True,
+        paints=kind == "svg",
         slices=True,
         split=args.split,
         layer=args.layer,

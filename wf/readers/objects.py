@@ -92,7 +92,8 @@ class Object:
     axes: Axes = field(default_factory=Axes)
     named: bool = True  # False if it stands for the whole file
     open: frozenset[int] = frozenset()  # the indices of the open curves
-    members: dict[str, Any] = field(default_factory=dict)  # GeoJSON's `id` and `crs`, where given
+    # GeoJSON's `id` and `crs`, where given; or, with `Reading.paints`, the `paint` and the `sheet`.
+    members: dict[str, Any] = field(default_factory=dict)
     slice: int = 0
     # These are filled for a caller that asks for `lines`, and so will write the file again.
     feature: Feature | None = None

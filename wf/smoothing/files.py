@@ -1,5 +1,6 @@
 """Smoothing one file into another."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,10 +11,11 @@ from wf.errors import InputError
 from wf.geometry.arclength import path as path_of
 from wf.geometry.arrays import Points
 from wf.readers import Object, Reading, read_objects
-from wf.readers.objects import LEFT_OUT, Affine, Axes, Container, listed
-from wf.smoothing import noise, writers
+from wf.readers.objects import LEFT_OUT, Affine, Axes, Container, counted, listed
+from wf.smoothing import writers
 from wf.smoothing.collection import frame_of, joined, shapes_of, smooth_items
 from wf.smoothing.conflicts import Mapper, in_turn
+from wf.smoothing.noise import serving_scale
 from wf.smoothing.objects import Outcome, Shape, Smooth, Trace
 from wf.smoothing.scales import Scale, as_matrix, surface_for
 from wf.smoothing.surfaces import Plane
@@ -71,7 +73,7 @@ def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
     results = list(map(joined, items, parts))
     reading.warnings.extend(_warnings(objects, outcome))
     if axes.pixels and (job.measures or job.format == "csv"):
-        reading.warnings.extend(noise.warnings(items, results, scale, surface))
+        _warn_of_noise(items, results, scale, surface, reading)
     if job.out:
         _write(job, job.out, objects, results, reading, to_crs, _crs(job, scale, axes, before))
     if job.preview:
@@ -176,7 +178,9 @@ def _row(given: Object, smooth: Smooth, with_slice: bool) -> dict[str, Any]:
 
 def _warnings(objects: list[Object], outcome: Outcome) -> list[str]:
     found = []
-    if pairs := [f"{_label(objects[a])} and {objects[b].name}" for a, b in outcome.overlaps]:
+    is_drawing = "paint" in objects[0].members  # in which shapes are meant to overlap
+    if not is_drawing and outcome.overlaps:
+        pairs = [f"{_label(objects[a])} and {objects[b].name}" for a, b in outcome.overlaps]
         found.append(
             f"objects that overlap are smoothed through each other ({listed(pairs, '; ', 3)})"
         )
@@ -184,6 +188,21 @@ def _warnings(objects: list[Object], outcome: Outcome) -> list[str]:
         hint = "" if objects[0].axes.pixels else "; for longitude and latitude, give it in m or km"
         found.append(f"the scale is longer than every outline, so each becomes a disc{hint}")
     return found
+
+
+def _warn_of_noise(
+    items: list[list[Shape]], results: list[Smooth], scale: Scale, surface: Plane, reading: Reading
+) -> None:
+    pixels = surface.in_coordinates
+    scales = [serving_scale(*pair, pixels) for pair in zip(items, results, strict=True)]
+    if needed := [each for each in scales if each]:
+        advice = str(max(needed))
+        if scale.in_metres:
+            advice = f"{math.ceil(max(needed) * scale.length / pixels)}m"
+        reading.warn(
+            f"at this scale, the steps of pixels still show in the energy and curvature of "
+            f"{counted(len(needed), 'object')}; to measure those, give --scale {advice} or more"
+        )
 
 
 def _preview(

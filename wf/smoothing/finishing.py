@@ -61,7 +61,8 @@ def finished(
     closed, scale = border.closed, surface.scale
     moved = _distance(given, nodes, closed)
     # So chords add 0.02% to the perimeter of a disc of pixels, which moves by a twentieth.
-    tolerance = min(max(moved**2 / 2, _FINEST), most)
+    finest = 2 * _DIGIT if surface.decimal else _FINEST
+    tolerance = min(max(moved**2 / 2, finest), most)
     longest = math.sqrt(8 * tolerance / chart.bending) if chart.bending else math.inf
     fewer, rows = polyline.thinned(nodes, closed, tolerance, _SAG, longest)
     length, area = polyline.length_and_area(given, closed)

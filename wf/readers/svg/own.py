@@ -92,7 +92,7 @@ def _is_plain(element: Element) -> bool:
     if element.tag == "g" and "id" in element.attrib:
         ends = [each.get("d", "").endswith("Z") for each in element if each.tag == "path"]
         has_ids = any("id" in each.attrib for each in element)
-        return len(element) == 2 and ends == [True, False] and not has_ids
+        return len(element) == len(ends) == 2 and ends[0] and not has_ids
     return True
 
 

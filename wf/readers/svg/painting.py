@@ -54,7 +54,10 @@ class Silhouette(Picture):
             elif chosen is None and not _on_boundaries(outline.loops[0], tree):
                 element = describe(outline.shape.element)
                 self._scene.left_out.append(f"{element}, a line on or round a fill")
-        return in_order([*united(fills), *nested(free), *by_shape(within(self._lines, chosen))])
+        wholes = list(united(fills))
+        if chosen is None and self._reading.lines and any(map(_has_several_paints, wholes)):
+            self._reading.warn("shapes of different paint are united; an .svg keeps them apart")
+        return in_order([*wholes, *nested(free), *by_shape(within(self._lines, chosen))])
 
     def _has_ink(self, shape: Shape) -> bool:
         if not (shape.fill and shows(shape.fill)):
@@ -123,6 +126,10 @@ class Silhouette(Picture):
             cut = [points] if is_whole else rings_of(area)
             parts += [self._part(order, area, [loop]) for loop in cut]
         return parts
+
+
+def _has_several_paints(group: Group) -> bool:
+    return len({str(part.shape.fill)  for part in group.parts}) > 1
 
 
 def _lowest_erased(shape: Shape, starts: dict[Layer, int], count: int) -> int | None:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 import numpy as np
 
 from wf.readers.objects import Object
-from wf.readers.svg.markup import MARKER, UPRIGHT, Attributes, Layer, Paint, Sheet, as_id
+from wf.readers.svg.markup import MARKER, UPRIGHT, Layer, Paint, Sheet, as_id
 from wf.smoothing.objects import Smooth, Trace
 from wf.smoothing.writers.contents import Contents, as_json, counts_down
 
@@ -91,10 +91,10 @@ def _plain_paints(count: int, box: list[float]) -> list[Paint]:
 def _element(name: str, number: int, smooth: Smooth, paint: Paint) -> Element:
     """Holes run against their shells, so that no fill-rule is needed."""
     paths = []
-    if smooth.rings:
-        paths.append(Element("path", _with_data(paint.region, smooth.rings, "Z")))
-    if smooth.lines:
-        paths.append(Element("path", _with_data(paint.lines, smooth.lines, "")))
+    if rings := [ring for polygon in smooth.polygons for ring in polygon]:
+        paths.append(Element("path", paint.region, d=_data(rings, "Z")))
+    if strokes := _data(smooth.loops, "Z") + _data(smooth.lines, ""):
+        paths.append(Element("path", paint.lines, d=strokes))
     if len(paths) > 1:
         group = Element("g", id=as_id(name))
         group.extend(paths)
@@ -104,9 +104,9 @@ def _element(name: str, number: int, smooth: Smooth, paint: Paint) -> Element:
     return paths[0]
 
 
-def _with_data(attributes: Attributes, traces: Sequence[Trace], end: str) -> Attributes:
+def _data(traces: Sequence[Trace], end: str) -> str:
     lists = (_numbers(trace.points)[2:-2].replace("],[", " ") for trace in traces)
-    return {**attributes, "d": "".join(f"M{points}{end}" for points in lists)}
+    return "".join(f"M{points}{end}" for points in lists)
 
 
 def _numbers(values: np.ndarray) -> str:
