@@ -75,3 +75,11 @@ def test_remeshing_takes_the_stricter_of_length_and_turning(closed):
     np.testing.assert_allclose(nodes, expected, atol=1e-12)
     assert heaviest == pytest.approx(weights.max())
     assert polyline.remeshed(ring(40), ends, 0.2, 0.3, 1.3, 8)[0] is None
+
+
+def test_subdivided(closed):
+    points = wavy(7)
+    expected = np.array(line_of(points, closed).segmentize(0.3).coords)
+    np.testing.assert_allclose(
+        polyline.subdivided(points, closed, 0.3), expected[: -closed or None]
+    )

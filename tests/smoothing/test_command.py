@@ -1,6 +1,5 @@
 """`wf smooth`: its files, as other programs read them, and its refusals."""
 
-import csv
 import io
 import json
 import os
@@ -15,12 +14,20 @@ import pytest
 import shapely
 from PIL import Image
 from roifile import ImagejRoi
-from support.smoothing import assert_guarantees, random_labels, read_geojson, regions_of_labels
+from support.smoothing import (
+    assert_guarantees,
+    feature,
+    random_labels,
+    read_geojson,
+    regions_of_labels,
+    rows_of,
+    smooth,
+    write_map,
+)
 
 import wf
 from wf.case.finding import bundled_cases
 from wf.cli import progress
-from wf.cli.main import main
 from wf.geometry.region import filled
 from wf.smoothing import conflicts, files, workers, writers
 
@@ -30,31 +37,8 @@ REGIONS = regions_of_labels(IMAGE)
 
 
 @pytest.fixture(autouse=True)
-def _in_a_folder_with_cells(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def _in_a_folder_with_cells(tmp_path):
     shutil.copy(CELLS, tmp_path)
-
-
-def smooth(line):
-    try:
-        return main(["smooth", *line.split()])
-    except SystemExit as exit:
-        return exit.code
-
-
-def rows_of(name):
-    with open(name, newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
-def write_map(*features, **members):
-    document = {"type": "FeatureCollection", "features": list(features), **members}
-    Path("map.geojson").write_text(json.dumps(document))
-
-
-def feature(geometry, **properties):
-    geometry = getattr(geometry, "__geo_interface__", geometry)
-    return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
 def assert_overlays(found):
@@ -175,9 +159,7 @@ def test_lines_stay_open_beside_regions(kind):
     assert smooth(f"map.geojson --scale 8 -o out.{kind}") == 0
     lake, line = files.read_objects(Path(f"out.{kind}"), files.Reading(lines=True))
     assert (lake.closed, line.closed) == ([True], [False])
-    assert line.to_file(line.curves[0])[[0, -1]] == pytest.approx(
-        np.array([(20, 0), (32, 6)])
-    )
+    assert line.to_file(line.curves[0])[[0, -1]] == pytest.approx(np.array([(20, 0), (32, 6)]))
     assert len(line.curves[0]) > 10
 
 
@@ -312,6 +294,34 @@ def test_a_failed_write_leaves_the_earlier_file(monkeypatch):
         "earlier",
         ["cells.png", "out.csv"],
     )
+
+
+def test_a_rerun_clears_what_a_killed_process_left():
+    Path("out").mkdir()
+    for name in ("cells.geojson", "other.geojson"):
+        Path("out", f".{name}.4242.partial").write_text("half")
+    assert smooth("cells.png -o out/") == 0
+    assert sorted(os.listdir("out")) == [".other.geojson.4242.partial", "cells.geojson"]
+
+
+def test_a_fault_in_one_input_does_not_skip_the_next(monkeypatch, capsys):
+    def faulty(job, mapper):
+        return 1 / 0 if job.source.name == "cells.png" else files.smooth_file(job, mapper)
+
+    monkeypatch.setattr(workers, "smooth_file", faulty)
+    assert smooth("cells.png @disc.png -o out") == 3
+    assert "cells.png: smoothing broke down (ZeroDivisionError" in capsys.readouterr().err
+    assert os.listdir("out") == ["disc.geojson"]
+
+
+def test_an_svg_has_few_digits_and_still_keeps_areas():
+    assert smooth("cells.png -o out.svg") == 0
+    assert smooth("cells.png -o out.geojson") == 0
+    found = [shapely.geometry.shape(each) for each in wf.read("out.svg", coordinates="file")]
+    assert_guarantees(list(REGIONS.values()), found)
+    exact = list(read_geojson(Path("out.geojson")).values())
+    assert shapely.hausdorff_distance(found, exact).max() < 8 / 100
+    assert os.path.getsize("out.svg") < 18 * shapely.get_num_coordinates(found).sum()
 
 
 def test_metres_name_their_extra(monkeypatch, capsys):

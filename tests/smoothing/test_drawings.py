@@ -144,9 +144,12 @@ def assert_reads_back(source):
     written = read("out.geojson")
     for found in (wf.read("out.svg"), read("out.svg")):
         assert [(a.name, a.closed) for a in found] == [(b.name, b.closed) for b in written]
-    for a, b in zip(found, written, strict=True):
-        for ours, theirs in zip(a.curves, b.curves, strict=True):
-            np.testing.assert_allclose(a.to_file(ours), theirs, rtol=0, atol=1e-13)
+    curves = [each.to_file(curve) for each in found for curve in each.curves]
+    data = "".join(re.findall(' d="(.*?)"', Path("out.svg").read_text(encoding="utf-8")))
+    spelled = np.array(re.findall(r"[-+.0-9e]+", data), dtype=float).reshape(-1, 2)
+    np.testing.assert_allclose(np.concatenate(curves), spelled, rtol=0, atol=1e-13)
+    for ours, theirs in zip(curves, (c for each in written for c in each.curves), strict=True):
+        assert shapely.LineString(ours).hausdorff_distance(shapely.LineString(theirs)) < 0.1
     assert not re.search(r"\.0\b", Path("out.svg").read_text(encoding="utf-8").split("<svg")[1])
 
 

@@ -1,5 +1,7 @@
 """Validity, holes, areas and neighbours, judged by Shapely."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import shapely
@@ -8,17 +10,19 @@ from hypothesis import strategies as st
 from support.outlines import ring
 from support.smoothing import (
     OUTLINES,
+    SAMPLES,
     assert_guarantees,
     random_labels,
     read_geojson,
     real_outlines,
     regions_of_labels,
+    smooth,
 )
 
 import wf
 from wf.cli.main import main
 from wf.geometry.region import filled
-from wf.smoothing import conflicts
+from wf.smoothing import conflicts, contact
 from wf.smoothing.guarantees import Relations, geometries
 
 box = shapely.box
@@ -37,6 +41,7 @@ def test_random_labels_that_touch(tmp_path_factory, seed, roughness, scale):
     after = written(folder / "labels.npy", folder, "--labels", "--scale", scale)
     assert list(after) == list(before)
     assert_guarantees(list(before.values()), list(after.values()))
+    assert shapely.box(-0.5, -0.5, 39.5, 39.5).covers(list(after.values())).all()
     assert all(after[name].length < region.length for name, region in before.items())
 
 
@@ -89,6 +94,43 @@ def test_scenes(name):
     after = wf.smooth(SCENES[name], 20)
     assert_guarantees(SCENES[name], after)
     assert after[0].length < 0.98 * SCENES[name][0].length
+
+
+def test_a_speck_is_pushed_in_few_steps_and_stays_round(monkeypatch):
+    monkeypatch.setattr(contact, "MOST_STEPS", 500)
+    before = [box(0, 0, 10, 1), box(5, 1.1, 5.03, 1.13)]
+    bar, speck = wf.smooth(before, 20)
+    assert_guarantees(before, [bar, speck])
+    assert speck.centroid.y > 1.5
+    assert speck.length == pytest.approx(np.sqrt(4 * np.pi * speck.area), rel=3e-3)
+
+
+def test_a_hairline_that_is_valid_only_by_rounding():
+    assert smooth("@nick.geojson --scale 200 --keep-corners 60 -o out.geojson") == 0
+    before = [shapely.geometry.shape(each) for each in wf.read(SAMPLES / "nick.geojson")]
+    after = list(read_geojson(Path("out.geojson")).values())
+    assert shapely.is_valid(after).all()
+    assert shapely.area(after) == pytest.approx(shapely.area(before), rel=1e-6)
+    assert after[0].intersection(after[1]).length == 30
+
+
+def test_a_ring_that_crosses_itself_is_repaired():
+    tie = [(0, 0), (9, 9), (9, 0), (0, 9)]
+    loop = wf.smooth(shapely.LinearRing(tie), 4)
+    assert (loop.geom_type, loop.is_simple) == ("LinearRing", True)
+    assert shapely.Polygon(loop).area == pytest.approx(40.5, rel=1e-6)
+
+
+@pytest.mark.parametrize("kind", [shapely.Polygon, np.array])
+def test_one_flat_outline_does_not_stop_the_rest(kind):
+    flat, square = kind([(0, 0), (1, 1), (2, 2)]), kind([(5, 0), (14, 0), (14, 9), (5, 9)])
+    with pytest.warns(UserWarning, match=r"x\[1\]: the points lie on one straight line"):
+        nothing, same, rounded = wf.smooth([None, flat, square], 8)
+    assert nothing is None
+    assert same is flat
+    assert shapely.Polygon(rounded).length < 35
+    with pytest.raises(wf.InputError, match="straight line"):
+        wf.smooth(flat, 8)
 
 
 def test_those_scenes_do_need_contact():
@@ -187,9 +229,9 @@ def test_each_kind_comes_back_as_it_went(tmp_path):
         *(shapely.MultiPolygon([box(0, 0, 9, 9)]), shapely.Point(1, 2), shapely.Polygon()),
         shapely.GeometryCollection([line, shapely.Point(1, 2), box(20, 0, 29, 9)]),
     ):
-        smooth = wf.smooth(geometry, 8)
-        assert smooth.geom_type == geometry.geom_type
-        assert smooth.length < geometry.length or smooth is geometry
+        after = wf.smooth(geometry, 8)
+        assert after.geom_type == geometry.geom_type
+        assert after.length < geometry.length or after is geometry
     np.save(tmp_path / "labels.npy", np.pad([[3, 3, 7], [3, 7, 7]], 1).repeat(4, 0).repeat(4, 1))
     cells = wf.read(tmp_path / "labels.npy")
     assert [(c.name, c.axes) for c in wf.smooth(cells, 8)] == [(c.name, c.axes) for c in cells]
@@ -204,9 +246,9 @@ def test_each_kind_comes_back_as_it_went(tmp_path):
     ],
 )
 def test_an_array_that_crosses_itself_stays_one_curve(points):
-    smooth = shapely.Polygon(wf.smooth(points, 4))
-    assert smooth.is_valid
-    assert smooth.area == pytest.approx(filled([np.array(points, dtype=float)]).area, rel=1e-6)
+    after = shapely.Polygon(wf.smooth(points, 4))
+    assert after.is_valid
+    assert after.area == pytest.approx(filled([np.array(points, dtype=float)]).area, rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """An independent judge of what smoothing guarantees, and label images to try it on."""
 
+import csv
 import json
 from itertools import combinations
 from pathlib import Path
@@ -10,9 +11,35 @@ import shapely
 from scipy.ndimage import gaussian_filter
 from shapely.geometry import shape
 
+from wf.cli.main import main
 from wf.readers import read_curves
 
 OUTLINES = Path(__file__).parents[3] / "shared" / "outlines"
+SAMPLES = Path(__file__).parents[1] / "data" / "smoothing"
+
+
+def smooth(line):
+    """The status of `wf smooth`. A word that starts with @ names one of the samples."""
+    words = [str(SAMPLES / word[1:]) if word[0] == "@" else word for word in line.split()]
+    try:
+        return main(["smooth", *words])
+    except SystemExit as exit:
+        return exit.code
+
+
+def rows_of(name):
+    with open(name, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def write_map(*features, **members):
+    document = {"type": "FeatureCollection", "features": list(features), **members}
+    Path("map.geojson").write_text(json.dumps(document))
+
+
+def feature(geometry, **properties):
+    geometry = getattr(geometry, "__geo_interface__", geometry)
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
 def random_labels(seed, side=40, count=8, roughness=1.0):

@@ -264,6 +264,8 @@ def _summary(job: "Job", report: "Report") -> list[str]:
     ]
     if report.repaired:
         lines.append(f"  repaired {counted(report.repaired, 'outline')} that touched or crossed")
+    if report.note:
+        lines.append(f"  {report.note}")
     return lines + [f"  {path}" for path in (job.out, job.preview) if path]
 
 

@@ -90,7 +90,11 @@ def _features(
     table = {}
     for (name, kind), column in zip(reading.container.fields.items(), columns, strict=True):
         table[name] = _values(column, kind)
-        if kind == "int64" and column.dtype.kind == "f" and (np.abs(column) > _LARGEST_EXACT).any():
+        if (
+            kind == "int64"
+            and column.dtype.kind == "f"
+            and (np.abs(column) >= _LARGEST_EXACT).any()
+        ):
             table[name] = _exact_integers(pyogrio, source, layer, name, ids)
     features = []
     for row, geometry in enumerate(geometries):

@@ -156,6 +156,7 @@ class Container:
     members: dict[str, Any] = field(default_factory=dict)  # a FeatureCollection's other members
     layer: str = ""  # a GeoPackage's
     fields: dict[str, str] = field(default_factory=dict)  # the NumPy type of each attribute
+    columns: list[str] = field(default_factory=list)  # a table's, other than x, y and the curve's
     slices: list["Slice"] = field(default_factory=list)  # an image's pixels
 
 

@@ -48,6 +48,7 @@ class Report(NamedTuple):
     failures: list[tuple[str, str]]  # an object's name, and why it is not smoothed
     warnings: list[str]
     incomplete: bool  # whether curves or features had to be left out
+    note: str  # on a CSV's curvatures, which most who ask for its points do not want
 
 
 def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
@@ -72,8 +73,11 @@ def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
         raise InputError(f"{job.source}: {error}") from None
     results = list(map(joined, items, parts))
     reading.warnings.extend(_warnings(objects, outcome))
+    noise = ""
     if axes.pixels and (job.measures or job.format == "csv"):
-        _warn_of_noise(items, results, scale, surface, reading)
+        noise = _noise(items, results, scale, surface)
+    if noise and job.measures:
+        reading.warn(noise)
     if job.out:
         _write(job, job.out, objects, results, reading, to_crs, _crs(job, scale, axes, before))
     if job.preview:
@@ -92,6 +96,7 @@ def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
         failures,
         reading.warnings,
         not reading.select and any(text.startswith(LEFT_OUT) for text in reading.warnings),
+        "" if job.measures else noise,
     )
 
 
@@ -190,19 +195,18 @@ def _warnings(objects: list[Object], outcome: Outcome) -> list[str]:
     return found
 
 
-def _warn_of_noise(
-    items: list[list[Shape]], results: list[Smooth], scale: Scale, surface: Plane, reading: Reading
-) -> None:
+def _noise(items: list[list[Shape]], results: list[Smooth], scale: Scale, surface: Plane) -> str:
     pixels = surface.in_coordinates
     scales = [serving_scale(*pair, pixels) for pair in zip(items, results, strict=True)]
-    if needed := [each for each in scales if each]:
-        advice = str(max(needed))
-        if scale.in_metres:
-            advice = f"{math.ceil(max(needed) * scale.length / pixels)}m"
-        reading.warn(
-            f"at this scale, the steps of pixels still show in the energy and curvature of "
-            f"{counted(len(needed), 'object')}; to measure those, give --scale {advice} or more"
-        )
+    if not (needed := [each for each in scales if each]):
+        return ""
+    advice = str(max(needed))
+    if scale.in_metres:
+        advice = f"{math.ceil(max(needed) * scale.length / pixels)}m"
+    return (
+        "at this scale, the steps of pixels still show in the energy and curvature of "
+        f"{counted(len(needed), 'object')}; to measure those, give --scale {advice} or more"
+    )
 
 
 def _preview(

@@ -53,7 +53,7 @@ def from_deep_colour(storage: Storage) -> Raster:
     colours = samples[..., :-1] if has_alpha else samples
     colours = np.broadcast_to(colours, (*samples.shape[:2], 3))
     alpha = samples[..., -1] if has_alpha else np.full(samples.shape[:2], 0xFFFF, np.uint16)
-    deep = np.dstack([colours, alpha]).astype(np.uint16)
+    deep = np.dstack([colours, alpha]).astype(np.uint16, order="C")
     high = (deep >> 8).astype(np.uint8)
     codes, indices = np.unique(deep.view(np.uint64), return_inverse=True)
     distinct = codes.view(np.uint16).reshape(-1, 4)

@@ -129,7 +129,7 @@ class Silhouette(Picture):
 
 
 def _has_several_paints(group: Group) -> bool:
-    return len({str(part.shape.fill)  for part in group.parts}) > 1
+    return len({str(part.shape.fill) for part in group.parts}) > 1
 
 
 def _lowest_erased(shape: Shape, starts: dict[Layer, int], count: int) -> int | None:

@@ -73,6 +73,7 @@ def _point_a_row(text: str, reading: Reading) -> list[Object]:
     warn_of_skipped_names(marked, lines, layout, reading)
     del lines
     columns = in_own_plane(columns, layout.delimiter, reading)
+    reading.container.columns = list(columns.others)
     return objects_of(columns._replace(own=layout.own), segments, reading)
 
 

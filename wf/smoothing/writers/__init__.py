@@ -21,7 +21,8 @@ WRITERS: dict[str, Callable[[BinaryIO, Contents], None]] = {
 }
 IMAGES = ("png", "tif")
 MAPS = ("geojson", *layer.DRIVERS)  # these hold features of any kind, and a CRS
-_NO_LOSS = ("order", "shapes", "curve", "closed", "slice")  # properties that only count or number
+# Properties and columns that only count, or that smoothing gives anew.
+_NO_LOSS = ("order", "shapes", "curve", "closed", "slice", "curvature")
 
 
 def write(path: Path, kind: str, contents: Contents) -> None:
@@ -66,6 +67,10 @@ def _losses(kind: str, contents: Contents) -> Iterator[str]:
         )
         if names:
             yield f"the properties {listed(list(names))}"
+    kept = set(objects[0].properties).intersection(*(each.properties for each in objects))
+    columns = [name for name in contents.container.columns if name.lower() not in _NO_LOSS]
+    if columns := [name for name in columns if name not in kept]:
+        yield f"the columns {listed(columns)}"
     widths = {rows.shape[1] for each in objects for rows in each.heights.values()}
     if widths and kind not in MAPS:
         yield "the heights"
