@@ -68,6 +68,25 @@ def test_the_reading_of_format_1_is_still_to_be_had(name):
     assert list(map(signed_area, curves)) == pytest.approx(FORMAT_1[name], rel=1e-5)
 
 
+# The number and the total area of the curves that format 2 read.
+FORMAT_2 = {
+    "files/clip_rule_inherited.svg": (1, 200),
+    "files/group_opacity.svg": (1, 3600),
+    "files/dash_names.csv": (1, 400),
+    "files/hash_names.csv": (1, 200),
+    "files/yolo_conf.txt": (2, 0.186214),
+    "files/palette_nodata.tif": (3, 1075),
+    "files/soft_edge.png": (113, 2893),
+    "smoothing/landcover.tif": (20, 117.451),
+}
+
+
+@pytest.mark.parametrize("name", FORMAT_2)
+def test_the_reading_of_format_2_is_still_to_be_had(name):
+    curves, _ = curves_of(FILES.parent / name, legacy=2)
+    assert (len(curves), sum(map(signed_area, curves))) == pytest.approx(FORMAT_2[name], rel=1e-5)
+
+
 ROUNDS = 25
 PATCHES = [
     b"",

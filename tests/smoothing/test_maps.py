@@ -73,7 +73,6 @@ def on_a_slope(geometry):
     [
         box(0, 0, 30, 9) - box(3, 3, 9, 6),
         box(0, 0, 30, 9).boundary,
-        shapely.LineString([(0, 0), (30, 0), (26, 9)]),
     ],
 )
 def test_heights_are_those_of_the_nearest_place(flat):

@@ -98,3 +98,14 @@ def test_the_errors_of_measures_are_empty_for_the_frames_of_format_2(tmp_path):
     energies = wf.load(folder).methods["lagrangian"].measure_errors["energy"]
     assert np.isnan(energies).tolist() == [True, True, False, False]
     assert (folder / "lagrangian" / "errors.csv").read_text().splitlines()[1] == "0,0.0,0.0,,,"
+
+
+def test_a_case_goes_on_with_the_outline_that_its_folder_misread(tmp_path):
+    """Format 2 dropped two of these three objects, whose names start as comments do."""
+    folder = shutil.copytree(KEPT.parent / "format-2" / "runs" / "misread", tmp_path / "run")
+    case = wf.load(folder).case
+    case["curve"] = {"file": KEPT.parent / "files" / "hash_names.csv", "fit": 2}
+    for end in (0.004, 0.008):
+        case["time"]["end"] = end
+        assert len(wf.run(case, folder, resume=True).curves[-1]) == 1
+    assert len(wf.run(case).curves[-1]) == 3

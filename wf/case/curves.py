@@ -192,6 +192,14 @@ def _selection(value: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
+def _legacy(value: Any) -> bool | int:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if not (isinstance(value, numbers.Integral) and value == 2):
+        raise checks.wrong(value, "true, false or 2")
+    return 2
+
+
 @dataclass(frozen=True, kw_only=True)
 class FromFile(CurveTable):
     file: Path = key(_file, "an outline's file, relative to the case file")
@@ -204,10 +212,10 @@ class FromFile(CurveTable):
     min_area: float = key(
         checks.non_negative, "drop the curves that enclose less, in the file's units", 0.0
     )
-    split: bool | None = key(checks.boolean, "make each connected piece an object", None)
+    split: bool = key(checks.boolean, "make each connected piece an object", False)
     layer: str | None = key(checks.text, "which layer of a GeoPackage to read", None)
-    legacy: bool | None = key(
-        checks.boolean, "read a table or an image as a run folder of format 1 did", None
+    legacy: bool | int | None = key(
+        _legacy, "read the file as a run folder of format 1 did (true), or of format 2", None
     )
 
     always_closed = None
@@ -219,9 +227,10 @@ class FromFile(CurveTable):
             self.invert,
             self.region,
             self.min_area,
-            bool(self.legacy),
+            legacy=self.legacy is True,
+            format_2=self.legacy == 2,
             closed=self.closed,
-            split=bool(self.split),
+            split=self.split,
             layer=self.layer,
         )
 
@@ -236,8 +245,9 @@ class FromFile(CurveTable):
         ]
 
 
-# How a case that was saved in a folder of format 1 reads its files.
+# How a case that was saved in a folder of an earlier format reads its files.
 FORMAT_1_READING: dict[str, Any] = {"region": "even-odd", "legacy": True}
+FORMAT_2_READING: dict[str, Any] = {"legacy": 2}
 
 
 def _polygon(value: Any) -> Points:

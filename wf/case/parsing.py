@@ -13,6 +13,7 @@ from wf.case import checks
 from wf.case.curves import (
     CURVE_LISTS,
     FORMAT_1_READING,
+    FORMAT_2_READING,
     ORIGINS,
     SHAPES,
     SOURCES,
@@ -50,13 +51,18 @@ def curve_label(index: int, count: int, kind: str = "curve") -> str:
     return f"{kind}.{index}" if count > 1 else kind
 
 
-def saved_in_format_1(curve: Mapping[str, Any]) -> bool:
-    """A run folder spells out every default, and format 1 had no `region`.
+def earlier_reading(curve: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that read a file as it was read then, if the table was saved in an earlier format.
 
-    The table itself shows it, so it keeps its reading when it is copied out of its folder.
+    A run folder spells out every default. Format 1 had no `region`, and format 2 no `split`. The
+    table itself shows it, so it keeps its reading when it is copied out of its folder.
     """
-    copied = re.fullmatch(r"inputs/\d+/[^/]+", str(curve.get("file")))
-    return bool(copied) and {"min_area", "rotate"} <= curve.keys() and "region" not in curve
+    copied = re.fullmatch(r"inputs/(?:wall-)?\d+/[^/]+", str(curve.get("file")))
+    if not (copied and {"min_area", "rotate"} <= curve.keys()):
+        return {}
+    if "region" not in curve:
+        return FORMAT_1_READING
+    return {} if curve.keys() & {"split", "legacy"} else FORMAT_2_READING
 
 
 def _listed(tables: Any) -> Any:
@@ -90,8 +96,7 @@ def _parse_curve(given: object, label: str, base: Path, homes: Mapping[str, str]
         table = FromOpenPoints
     else:
         table = SOURCES[origins[0]]
-    if saved_in_format_1(values):
-        values |= FORMAT_1_READING
+    values |= earlier_reading(values)
     curve = read_table(table, values, f"{label}.", homes)
     return replace(curve, file=base / curve.file) if isinstance(curve, FromFile) else curve
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from wf.case import Case
-from wf.case.curves import CURVE_LISTS, FORMAT_1_READING, FromFile
+from wf.case.curves import CURVE_LISTS, FORMAT_1_READING, FORMAT_2_READING, FromFile
 from wf.case.loading import read_document
-from wf.case.parsing import saved_in_format_1
+from wf.case.parsing import earlier_reading
 from wf.case.resolving import resolve
 from wf.errors import InputError
 from wf.geometry.box import bounding_box, extent
@@ -28,18 +28,21 @@ def read_as_before(case: Case, folder: Path) -> Case:
 
 
 def _with_earlier_reading(case: Case, saved: Mapping[str, Any]) -> Case:
-    """With its files read as in format 1, if the folder's were."""
+    """With its files read as in an earlier format, if the folder's were."""
     assert case.given
-    (given, overridden), old = case.given, _format_1_curves(saved)
-    curves = tuple(
-        replace(curve, **FORMAT_1_READING)
-        if index in old and isinstance(curve, FromFile) and not curve.legacy
-        else curve
-        for index, curve in enumerate(given.curves)
-    )
-    if all(new is curve for new, curve in zip(curves, given.curves, strict=True)):
+    given, overridden = case.given
+    readings = _earlier_readings(saved)
+    tables = {"curve": list(given.curves), "wall": list(given.walls)}
+    changed = False
+    for kind, own in tables.items():
+        for index, table in enumerate(own):
+            if (kind, index) in readings and isinstance(table, FromFile) and not table.legacy:
+                own[index] = replace(table, **readings[kind, index])
+                changed = True
+    if not changed:
         return case
-    return resolve(replace(given, curves=curves), overridden)
+    curves, walls = tuple(tables["curve"]), tuple(tables["wall"])
+    return resolve(replace(given, curves=curves, walls=walls), overridden)
 
 
 def _with_earlier_domain(case: Case, saved: Mapping[str, Any]) -> Case:
@@ -64,9 +67,10 @@ def extends(folder: Path, document: Mapping[str, Any], inputs: Mapping[str, byte
     """Whether the case ends later than the folder's own. Any other change is refused."""
     saved = read_document(folder / layout.CASE)
     old, new = _FORMAT_1_FLOW | _flat(saved), _flat(document)
-    for index in _format_1_curves(saved):  # the folder settles how these are read
-        reading = {f"curve.{index}.{name}": value for name, value in FORMAT_1_READING.items()}
-        old, new = old | reading, new | reading
+    for (kind, index), keys in _earlier_readings(saved).items():  # the folder settles these
+        reading = {f"{kind}.{index}.{name}": value for name, value in keys.items()}
+        old = {f"{kind}.{index}.split": False} | old | reading
+        new |= reading
     end = old.get("time.end")
     later = isinstance(end, float) and new["time.end"] > end
     if later:
@@ -79,13 +83,20 @@ def extends(folder: Path, document: Mapping[str, Any], inputs: Mapping[str, byte
     return later
 
 
-def _format_1_curves(saved: Mapping[str, Any]) -> list[int]:
-    curves = saved.get("curve")
-    return [
-        index
-        for index, curve in enumerate(curves if isinstance(curves, list) else [])
-        if isinstance(curve, Mapping) and (curve.get("legacy") or saved_in_format_1(curve))
-    ]
+def _earlier_readings(saved: Mapping[str, Any]) -> dict[tuple[str, int], dict[str, Any]]:
+    """By each table's kind and index, the keys that read its file as an earlier format did."""
+    readings = {}
+    for kind in CURVE_LISTS:
+        tables = saved.get(kind)
+        for index, table in enumerate(tables if isinstance(tables, list) else []):
+            if not isinstance(table, Mapping):
+                continue
+            if table.get("legacy"):
+                is_first = table["legacy"] is True
+                readings[kind, index] = FORMAT_1_READING if is_first else FORMAT_2_READING
+            elif keys := earlier_reading(table):
+                readings[kind, index] = keys
+    return readings
 
 
 def _flat(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -169,7 +169,7 @@ class Reading:
     invert: bool | None = None
     region: str = "objects"
     min_area: float = 0.0
-    legacy: bool = False
+    legacy: bool = False  # read as a run folder of format 1 did
     warnings: list[str] = field(default_factory=list)
     closed: bool | None = None
     lines: bool = False  # keep what the file itself gives as an open line, whatever `closed` is
@@ -177,6 +177,7 @@ class Reading:
     paints: bool = False  # keep a drawing's shapes apart where their paint differs
     slices: bool = False  # whether the caller takes the planes of a stack one at a time
     split: bool = False
+    format_2: bool = False  # repeat the misreadings that a run folder of format 2 may rest on
     layer: str | None = None
     container: Container = field(default_factory=Container)  # which the reader fills
 

@@ -22,7 +22,9 @@ def read(path: Path, reading: Reading) -> list[Object]:
         if reading.legacy or not is_tiff:
             from wf.readers.image.decoding import by_pillow
 
-            return objects_in(by_pillow(path, legacy=reading.legacy), reading)
+            return objects_in(
+                by_pillow(path, high_bytes=reading.legacy or reading.format_2), reading
+            )
         from wf.readers.image import tiff
 
         rasters, (to_crs, crs) = tiff.decode(path, reading)
@@ -43,7 +45,7 @@ def objects_in(raster: Raster, reading: Reading, axes: Axes | None = None) -> li
     verdict = "mask"
     if reading.labels or _detects(raster, reading):
         image = labels.label_image(raster)
-        verdict = "labels" if reading.labels else detection.detect(image)
+        verdict = "labels" if reading.labels else detection.detect(image, reading.format_2)
     if verdict == "labels" and reading.invert is None:
         ground = image.values == image.background
         reading.container.slices.append(Slice(raster, ground))

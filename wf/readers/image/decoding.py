@@ -29,8 +29,8 @@ _LOW_BYTES = {
 }
 
 
-def by_pillow(path: Path, page: int | None = None, legacy: bool = False) -> Raster:
-    """Format 1 read only the high bytes of a colour."""
+def by_pillow(path: Path, page: int | None = None, high_bytes: bool = False) -> Raster:
+    """With `high_bytes`, a colour has only 8 bits, as formats 1 and 2 read it."""
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         try:
             image = Image.open(file, formats=_FORMATS)
@@ -42,7 +42,7 @@ def by_pillow(path: Path, page: int | None = None, legacy: bool = False) -> Rast
                 raise InputError(STACK)
             layout = image.tile[0][3] if image.format == "PNG" and image.tile else None
             ImageOps.exif_transpose(image, in_place=True)
-            if isinstance(layout, str) and layout in _LOW_BYTES and not legacy:
+            if isinstance(layout, str) and layout in _LOW_BYTES and not high_bytes:
                 return from_deep_colour(Storage(_deep_samples(file, image, layout)))
             return _raster(image)
         except Image.DecompressionBombError:

@@ -14,7 +14,7 @@ _FEW = 16  # values: more than most maps of classes have, and fewer than an anti
 _MOST_CLASSES = 64  # CORINE, the largest of the common legends of land cover, has 44
 
 
-def detect(image: LabelImage) -> Verdict:
+def detect(image: LabelImage, format_2: bool = False) -> Verdict:
     """Labels are three or more values that lie in patches; a mask's others are edges or noise."""
     values = image.values
     flat = values.ravel()
@@ -27,7 +27,7 @@ def detect(image: LabelImage) -> Verdict:
         return "mask"
     areas = np.bincount(tone_of_run, np.diff(starts, append=flat.size))
     if image.numeric and np.abs(tones.astype(float)).max() <= _FEW and not (tones % 1).any():
-        return _small_numbers(values, tones, areas, tone_of_run)
+        return "labels" if format_2 else _small_numbers(values, tones, areas, tone_of_run)
     is_flat, blocks = _lie_in_patches(values, starts, tone_of_run, areas)
     if is_flat.sum() >= max(3, len(tones) / 2):
         return "doubtful" if _is_shaded(tones, areas, tone_of_run) else "labels"
@@ -37,7 +37,11 @@ def detect(image: LabelImage) -> Verdict:
         if np.ptp(levels) > 2 * (high - low) and not (tones % 1).any():
             return "labels"
     may_be_codes = image.numeric and len(tones) <= _MOST_CLASSES and not (tones % 1).any()
-    if may_be_codes and (verdict := _codes(values, tones, areas, blocks)) != "mask":
+    if (
+        may_be_codes
+        and not format_2
+        and (verdict := _codes(values, tones, areas, blocks)) != "mask"
+    ):
         return verdict
     third_tones = np.sort(areas[is_flat])[:-2].sum()
     return "doubtful" if third_tones > areas[~is_flat].sum() / 4 else "mask"

@@ -69,6 +69,8 @@ def _rasters(path: Path, page: Any, reading: Reading) -> list[Raster]:
     lossy = page.compression in _JPEG_CODECS
     is_palette = page.photometric == _PALETTE and page.samplesperpixel == 1
     is_grey = page.photometric <= _BLACK_IS_ZERO and _bands(page) == page.samplesperpixel
+    if reading.format_2 and not is_grey:  # by 8 bits a colour, and whatever has no data
+        return [by_pillow(path, page.index)._replace(lossy=lossy)]
     if is_palette and page.bitspersample in (8, 16):
         return [_from_palette(values, page) for values in _planes(path, page)]
     if not is_grey:

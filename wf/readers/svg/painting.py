@@ -88,7 +88,9 @@ class Silhouette(Picture):
         starts: dict[Layer, int] = {}
         for part in fills:
             for layer in part.shape.layers:
-                starts.setdefault(layer, len(coats))
+                # Format 2 took no group as a whole, as if each shape started its own.
+                if layer not in starts or self._reading.format_2:
+                    starts[layer] = len(coats)
             if self._has_ink(part.shape):
                 coats.append(Coat(part.area, True))
             elif (lowest := _lowest_erased(part.shape, starts, len(coats))) is not None:

@@ -82,7 +82,8 @@ class Picture(ABC):
             return False
         area = filled(shape)
         shown = self._regions.cut(area, shape.windows)
-        return bool(shown.area >= self._LEAST_BACKDROP * area.envelope.area)
+        whole = area if self._reading.format_2 else area.envelope
+        return bool(shown.area >= self._LEAST_BACKDROP * whole.area)
 
     def _page(self, shape: Shape) -> list[Window]:
         return self._scene.page_windows

@@ -326,7 +326,7 @@ class Scene:
     def _inherited(self, element: Element) -> Style:
         """A clip or a mask inherits from where it stands, and not from what it cuts."""
         inherited: Style = _INHERITED
-        if not self._format_1:
+        if not (self._format_1 or self._reading.format_2):
             for ancestor in self._document.ancestors(element):
                 style = with_variables(self._cascade.of(ancestor), inherited)
                 inherited = _passed_on(style, inherited)

@@ -28,6 +28,8 @@ def read(path: Path, reading: Reading) -> list[Object]:
     try:
         if reading.legacy:
             return _as_format_1(text, reading)
+        if reading.format_2:
+            text = "\n".join(legacy_lines(plain_signs(text)))
         objects = _in_any_layout(text, path.name, reading)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -55,6 +57,8 @@ def _in_any_layout(text: str, file_name: str, reading: Reading) -> list[Object]:
 
 
 def _many_points_a_row(text: str, file_name: str, reading: Reading) -> list[Object] | None:
+    if reading.format_2:
+        return wide.read(text, file_name, reading)
     try:
         objects = wide.read(text, file_name, reading)
     except InputError:
@@ -72,7 +76,8 @@ def _point_a_row(text: str, reading: Reading) -> list[Object]:
     columns = _columns(lines, layout, reading)
     warn_of_skipped_names(marked, lines, layout, reading)
     del lines
-    columns = in_own_plane(columns, layout.delimiter, reading)
+    if not reading.format_2:
+        columns = in_own_plane(columns, layout.delimiter, reading)
     reading.container.columns = list(columns.others)
     return objects_of(columns._replace(own=layout.own), segments, reading)
 

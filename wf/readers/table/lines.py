@@ -28,5 +28,5 @@ def split_lines(text: str) -> list[str]:
 
 
 def legacy_lines(text: str) -> list[str]:
-    """As format 1 had them: a quoted name that starts as a comment does is one."""
+    """As formats 1 and 2 had them: a quoted name that starts as a comment does is one."""
     return _QUOTED_MARK.sub("", text).split("\n")
