@@ -1,8 +1,10 @@
-"""`wf smooth` against a Gaussian filter and scikit-image's perimeters, and on many cells."""
+"""`wf smooth` against a Gaussian filter and scikit-image's perimeters; on many cells, and a map."""
 
 import inspect
+import json
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -52,8 +54,31 @@ def filtered(points: np.ndarray, scale: float) -> np.ndarray:
 def measure() -> Iterator[Ratio]:
     with scratch_bench() as bench:
         yield from _many_cells(bench)
-        yield from _perimeters(bench.folder)
+        yield from _perimeters()
         yield from _real_cells(bench)
+        yield from _counties(bench)
+
+
+def _counties(bench: Bench) -> Iterator[Ratio]:
+    """The same map and scale, in degrees and on a plane that keeps its areas."""
+    project = peer("pyproj").Proj("EPSG:5070")  # Albers's, for the 48 states
+    document = json.loads((plain("smoothing").OUTLINES / "counties.geojson").read_text("latin-1"))
+    shapes = [shapely.geometry.shape(each["geometry"]) for each in document["features"]]
+    shapes = [each for each in shapes if shapely.box(-125, 24, -66, 50).covers(each)]
+    flat = shapely.transform(shapes, lambda points: np.column_stack(project(*points.T)))
+    for name, regions in (("degrees", shapes), ("flat", flat)):
+        features = [{"type": "Feature", "geometry": each.__geo_interface__} for each in regions]
+        text = json.dumps({"type": "FeatureCollection", "features": features})
+        (bench.folder / f"{name}.geojson").write_text(text)
+
+    def smooth(name: str, scale: str) -> None:
+        bench.cost(*WF, "smooth", f"{name}.geojson", "--scale", scale, "-o", "out.geojson")
+
+    curved, planar = seconds_in_turns(
+        partial(smooth, "degrees", "20km"), partial(smooth, "flat", "20000"), rounds=5
+    )
+    what = f"{len(shapes):,} counties at 20 km, file to file, in degrees / projected"
+    yield Ratio(what, curved / planar, f"{duration(curved)} / {duration(planar)}", at_most=1.3)
 
 
 def _real_cells(bench: Bench) -> Iterator[Ratio]:
@@ -108,12 +133,11 @@ def _tissue(folder: Path, count: int) -> Path:
     return path
 
 
-def _perimeters(folder: Path) -> Iterator[Ratio]:
+def _perimeters() -> Iterator[Ratio]:
     skimage, rng = peer("skimage.measure"), np.random.default_rng(0)
 
     def ours(mask: np.ndarray) -> float:
-        np.save(folder / "disc.npy", mask)
-        return shapely.geometry.shape(wf.smooth(wf.read(folder / "disc.npy"), _SCALE)[0]).length
+        return shapely.geometry.shape(wf.smooth(wf.read(mask), _SCALE)[0]).length
 
     radii = rng.uniform(20, 100, 500)
     masks = [plain("smoothing").disc_mask(radius, rng) for radius in radii]

@@ -83,13 +83,14 @@ def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
     if job.preview:
         _preview(job, job.preview, objects, items, results, scale, surface)
 
+    is_stack = any(slices)
     pairs = list(zip(objects, results, strict=True))
     after = [trace for each in results for trace in (*each.rings, *each.lines)]
     failures = [(_label(given), smooth.failure) for given, smooth in pairs if smooth.failure]
     failures += [(each.name, each.fault) for each in reading.unread or () if each.fault]
     return Report(
         scale,
-        [_row(given, smooth, any(slices)) for given, smooth in pairs],
+        [_row(given, smooth, is_stack) for given, smooth in pairs],
         sum(not each.failure for each in results),
         outcome.repaired,
         (sum(map(len, before)), sum(len(trace.points) for trace in after)),

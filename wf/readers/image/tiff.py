@@ -80,8 +80,9 @@ def _rasters(path: Path, page: Any, reading: Reading) -> list[Raster]:
     if page.dtype is None or page.dtype.kind not in "biuf":
         raise InputError("its pixels are not real numbers; save it as integers or floats")
     white_is_zero = page.photometric == _WHITE_IS_ZERO
+    palette = page.colormap if page.bitspersample in (8, 16) else None  # GDAL may add one later
     return [
-        Raster(values, Storage(values), None, _no_data(values, page), white_is_zero, lossy)
+        Raster(values, Storage(values, palette), None, _no_data(values, page), white_is_zero, lossy)
         for values in _planes(path, page)
     ]
 
