@@ -24,11 +24,6 @@ SMALL = 'd="M20 20h15v15h-15z"'
 PEN = 'fill="none" stroke="blue" stroke-width="6"'
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def draw(body, page=PAGE):
     Path("in.svg").write_text(f'<svg xmlns="http://www.w3.org/2000/svg" {page}>{body}</svg>')
     return Path("in.svg")

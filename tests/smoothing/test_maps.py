@@ -260,6 +260,16 @@ def test_a_file_that_is_not_what_its_name_says_is_refused(kind):
         wf.read(f"in.{kind}")
 
 
+@pytest.mark.parametrize("kind", LAYERS)
+def test_a_name_that_pyogrio_would_take_apart(kind):
+    save(parcels()[:1], f"b.{kind}")
+    for part in Path().glob("b.*"):
+        part.rename(f"a!{part}")
+    save(parcels()[3:], f"b.{kind}")
+    assert smooth(f"a!b.{kind} --scale 800 -o c!d.{kind}") == 0
+    assert [each.name for each in wf.read(f"c!d.{kind}")] == ["Ísafjörður 😀"]
+
+
 def test_a_run_takes_a_shapefile_into_its_folder():
     save(parcels()[3:], "in.shp")
     case = {"curve": {"file": "in.shp", "split": True, "fit": 2}, "time": {"end": 1e-4}}

@@ -1,7 +1,11 @@
 """A layer of a Shapefile, a GeoPackage or a FlatGeobuf, through pyogrio: a feature an object."""
 
 import json
+import shutil
+import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,9 +33,11 @@ def read(path: Path, reading: Reading) -> list[Object]:
         with path.open("rb") as file:
             if not file.read(16).startswith(_MARKS[suffix]):
                 raise InputError(f"it does not start as a {suffix} file does; save it again")
-        with damage_reported("pyogrio", "it"), warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            source = _source(path)
+        with (
+            _plainly_named(path) as source,
+            damage_reported("pyogrio", "it"),
+            warnings.catch_warnings(record=True, action="always") as caught,
+        ):
             layer = _layer(pyogrio.list_layers(source), reading)
             features, crs = _features(pyogrio, source, layer, reading)
         reading.left_out(["its measures, M" for each in caught if "Measured" in str(each.message)])
@@ -53,9 +59,16 @@ def companions(path: Path) -> list[Path]:
     return found
 
 
-def _source(path: Path) -> str:
-    """In full, so that pyogrio does not take the start of a name for that of a URL."""
-    return str(path.absolute())
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[str]:
+    """A path that pyogrio takes as it is: not as a URL, nor, with a !, as one into an archive."""
+    if "!" not in (source := str(path.absolute())):
+        yield source
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for part in (path, *companions(path)):
+            shutil.copyfile(part, Path(folder, f"layer{part.suffix.lower()}"))
+        yield str(Path(folder, f"layer{path.suffix.lower()}"))
 
 
 def _layer(layers: NDArray, reading: Reading) -> str:

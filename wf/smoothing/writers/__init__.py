@@ -80,6 +80,8 @@ def _losses(kind: str, contents: Contents) -> Iterator[str]:
         yield "the CRS"
     if axes.to_crs and kind == "png":
         yield "the georeferencing"
+    if kind == "png" and contents.container.slices[0].raster.missing is not None:
+        yield "the mark of its no-data value"
     members = set(contents.container.members)
     for each in objects:
         if each.feature:
