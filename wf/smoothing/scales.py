@@ -69,8 +69,10 @@ def surface_for(scale: Scale, axes: Axes, curves: Sequence[Points]) -> Plane:
     """For curves in the file's own coordinates. Without a CRS, m and km mean those are WGS 84's."""
     if not scale.in_metres:
         return Plane(scale.length)
-    if axes.pixels and not (axes.crs and axes.to_crs):
-        raise InputError("its coordinates are pixels; give the scale in pixels, without m or km")
+    if axes.pixels and not axes.crs:
+        raise InputError(
+            "its pixels lie in no CRS that wf knows; give the scale in pixels, without m or km"
+        )
     name = axes.crs or "OGC:CRS84"
     crs = _crs(name)
     unit = crs.axis_info[0].unit_conversion_factor  # in metres, or in radians

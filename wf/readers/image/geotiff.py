@@ -90,16 +90,30 @@ def _as_proj(keys: dict[str, Any], is_geographic: bool) -> str | None:
     units = keys.get("ProjLinearUnitsGeoKey", _METRE), keys.get("GeogAngularUnitsGeoKey", _DEGREE)
     if not method or units != (_METRE, _DEGREE) or keys.get("GeogPrimeMeridianLongGeoKey"):
         return None
-    if not (datum := _DATUMS.get(keys.get("GeographicTypeGeoKey", 0))):
-        if not (radius := keys.get("GeogSemiMajorAxisGeoKey")):
-            return None
-        inverse_flattening = keys.get("GeogInvFlatteningGeoKey")
-        flattening = 1 / inverse_flattening if inverse_flattening else 0
-        polar_radius = keys.get("GeogSemiMinorAxisGeoKey", radius * (1 - flattening))
-        datum = f"+a={radius!r} +b={polar_radius!r}"
+    if not (datum := _datum(keys)):
+        return None
     terms = [f"+proj={method}", datum]
     for parameter, names in _PARAMETERS.items():
         values = [keys[key] for name in names if (key := f"Proj{name}GeoKey") in keys]
         if values:
             terms.append(f"+{parameter}={values[0]!r}")
     return " ".join([*terms, "+type=crs"])
+
+
+def _datum(keys: dict[str, Any]) -> str | None:
+    """None for one with a code that PROJ's strings cannot name; its ellipsoid alone would shift."""
+    code = keys.get("GeographicTypeGeoKey", _USER_DEFINED)
+    datum_code = keys.get("GeogGeodeticDatumGeoKey", _USER_DEFINED)
+    if code == _USER_DEFINED and datum_code != _USER_DEFINED:
+        code = datum_code - 2000  # EPSG numbers a datum 2000 above its degrees
+    if code != _USER_DEFINED:
+        return _DATUMS.get(code)
+    if not (radius := keys.get("GeogSemiMajorAxisGeoKey")):
+        return None
+    inverse_flattening = keys.get("GeogInvFlatteningGeoKey")
+    flattening = 1 / inverse_flattening if inverse_flattening else 0
+    polar_radius = keys.get("GeogSemiMinorAxisGeoKey", radius * (1 - flattening))
+    datum = f"+a={radius!r} +b={polar_radius!r}"
+    if shift := keys.get("GeogTOWGS84GeoKey"):
+        datum += f" +towgs84={','.join(map(repr, shift))}"
+    return datum
