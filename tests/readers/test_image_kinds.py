@@ -89,6 +89,11 @@ def test_an_edge_that_counts_its_samples_is_a_mask(samples):
     assert areas(counts) == {"array": pytest.approx(400 * np.pi, rel=5e-3)}
 
 
+def test_a_faint_and_noisy_mask_is_no_map_of_classes():
+    noise = np.random.default_rng(0).binomial(8, 0.5, LABELS.shape)
+    assert areas(20 + 16 * (LABELS == 2) + noise) == {"array": pytest.approx(300, rel=0.02)}
+
+
 def test_a_rim_round_each_cell_is_a_label():
     y, x = np.mgrid[:60, :60]
     radii = np.hypot(x - 30, y - 30)

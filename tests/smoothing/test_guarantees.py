@@ -114,6 +114,12 @@ def test_a_hairline_that_is_valid_only_by_rounding():
     assert after[0].intersection(after[1]).length == 30
 
 
+def test_a_polygon_that_is_all_hairline_is_named():
+    hair = shapely.Polygon([(0, 0), (2, 0), (1.5, 3e-15), (1, 3e-15), (0.5, 3e-15)])
+    with pytest.warns(UserWarning, match="no area"):
+        assert wf.smooth(hair, 8).equals_exact(hair, 1e-14)
+
+
 def test_a_ring_that_crosses_itself_is_repaired():
     tie = [(0, 0), (9, 9), (9, 0), (0, 9)]
     loop = wf.smooth(shapely.LinearRing(tie), 4)

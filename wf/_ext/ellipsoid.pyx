@@ -33,7 +33,7 @@ cdef Py_ssize_t rows_of(const double[:, ::1] points) except -1:
 
 
 def length_and_area(const double[:, ::1] points, bint closed, double a, double e):
-    """Of edges that are straight in λ and φ. The area is −∫(q − q₀)a²/2 dλ, from the first point."""
+    """Of edges that are straight in λ and φ. The area is −∫(q − q₀)a²/2 dλ; q₀ is the start's."""
     cdef Py_ssize_t n = rows_of(points)
     cdef Py_ssize_t i, j, piece, pieces
     cdef int side

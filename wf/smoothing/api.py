@@ -18,7 +18,8 @@ from wf.readers import Object, clean_curve
 from wf.readers.objects import Affine, Axes, listed
 from wf.smoothing import heights
 from wf.smoothing.collection import frame_of, shapes_of, smooth_items
-from wf.smoothing.objects import Shape, Smooth
+from wf.smoothing.layout import Shape
+from wf.smoothing.objects import Smooth
 from wf.smoothing.scales import scale_of, surface_for
 
 # The shapes that an item consists of, and how to build one like it from what they become.

@@ -120,14 +120,14 @@ def network(
 def in_pieces(
     borders: Sequence[Border],
     routes: Sequence[Route],
-    cuts: Callable[[int], Sequence[float]],
+    cuts: Callable[[Points, bool], Sequence[float]],
 ) -> tuple[list[Border], list[Route]]:
-    """With each border cut at the places that `cuts` gives for its number; i + u is on edge i."""
+    """With each border cut at the places that `cuts` gives for it; i + u is on edge i."""
     pieces: list[Border] = []
     numbers: list[range] = []
-    for index, border in enumerate(borders):
+    for border in borders:
         start = len(pieces)
-        places = cuts(index)
+        places = cuts(border.points, border.closed)
         pieces += _cut(border, places) if places else [border]
         numbers.append(range(start, len(pieces)))
     new_routes: list[Route] = []

@@ -9,7 +9,8 @@ from wf.geometry.arrays import Points
 from wf.geometry.orientation import signed_area
 from wf.readers.objects import Axes, Object
 from wf.smoothing.conflicts import Mapper, in_turn
-from wf.smoothing.objects import Outcome, Shape, Smooth, Trace, smooth_shapes
+from wf.smoothing.layout import Shape
+from wf.smoothing.objects import Outcome, Smooth, Trace, smooth_shapes
 from wf.smoothing.surfaces import Box, Plane
 
 

@@ -15,8 +15,9 @@ from wf.readers.objects import LEFT_OUT, Affine, Axes, Container, counted, liste
 from wf.smoothing import writers
 from wf.smoothing.collection import frame_of, joined, shapes_of, smooth_items
 from wf.smoothing.conflicts import Mapper, in_turn
+from wf.smoothing.layout import Shape
 from wf.smoothing.noise import serving_scale
-from wf.smoothing.objects import Outcome, Shape, Smooth, Trace
+from wf.smoothing.objects import Outcome, Smooth, Trace
 from wf.smoothing.scales import Scale, as_matrix, surface_for
 from wf.smoothing.surfaces import Plane
 from wf.smoothing.writers.contents import Contents, counts_down

@@ -7,7 +7,8 @@ import numpy as np
 
 from wf._ext.polyline import length_and_area
 from wf.geometry.arrays import Points
-from wf.smoothing.objects import Shape, Smooth
+from wf.smoothing.layout import Shape
+from wf.smoothing.objects import Smooth
 
 _MOST_NOISE = 0.05  # of the energy. A disc's curvature then keeps its sign everywhere.
 

@@ -1,7 +1,6 @@
 """Smoothing all the objects of a file together: repair, flow, check, and measure."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -11,28 +10,19 @@ import shapely
 
 from wf.errors import InputError
 from wf.geometry.arrays import Floats, Points
-from wf.geometry.orientation import signed_area
 from wf.limits import MAX_NODES
-from wf.smoothing.borders import Border, Flags, Route, in_pieces, network, noded
+from wf.smoothing.borders import Flags
 from wf.smoothing.conflicts import Mapper, Network, in_turn
 from wf.smoothing.corners import fixed_points
 from wf.smoothing.diffusion import SPACING
-from wf.smoothing.guarantees import Geometries, Relations, geometries
+from wf.smoothing.guarantees import Relations
+from wf.smoothing.layout import Layout, Shape, assign_surplus, borders_in, in_units, noded_layout
 from wf.smoothing.repair import Polygons, repaired
-from wf.smoothing.surfaces import Box, Plane
+from wf.smoothing.surfaces import Plane
 
 _AREA_TOLERANCE = 1e-6
 _AT_REST = 100  # lengths of the longest curve: a larger scale changes nothing, and may overflow
-_MOST_NODINGS = 3  # a repair may leave a new hairline; what is invalid then fails the last check
 _NO_AREA = "it encloses no area"
-
-
-class Shape(NamedTuple):
-    """An object as it comes."""
-
-    rings: Sequence[Points]  # which enclose it by the even-odd rule
-    lines: Sequence[Points] = ()
-    one_ring: bool = False  # whether it has to come back as a single curve
 
 
 class Trace(NamedTuple):
@@ -99,20 +89,18 @@ def _smoothed(
     pinned: Callable[[Points, bool], Flags],
     mapper: Mapper,
 ) -> Outcome:
-    if not any(regions) and not any(shape.lines for shape in shapes):
+    if not (found := noded_layout(shapes, regions, surface)):
         return Outcome([_as_it_came(shape) for shape in shapes])
-    layout, meeting, start = _noded(shapes, regions, surface)
+    layout, meeting, start = found
     failures = {i: _NO_AREA for i, shape in enumerate(shapes) if shape.rings and not layout.own[i]}
     sizes = layout.sizes(layout.curves, surface)
     _require_few_nodes(sum(length for length, _ in sizes), surface)
     discs = all(layout.closed) and max(sizes)[0] <= surface.scale
-    surplus = [
-        _in_units(*each, surface) for each in zip(layout.curves, layout.surplus, strict=True)
-    ]
+    surplus = [in_units(*each, surface) for each in zip(layout.curves, layout.surplus, strict=True)]
     areas = [sum(sizes[i][1] - surplus[i] for i in own if layout.closed[i]) for own in layout.own]
     relations = Relations(start)
-    borders, routes, walls = _borders(layout, meeting, pinned, surface)
-    _assign_surplus(borders, routes, surplus, walls)
+    borders, routes, walls = borders_in(layout, meeting, pinned, surface)
+    assign_surplus(borders, routes, surplus, walls)
     net = Network(borders, routes, layout.closed, surface, mapper, walls)
     borders_of = [
         [border for i in own for border, _ in routes[i] if border not in walls]
@@ -164,113 +152,12 @@ def _smoothed(
     return Outcome(objects, relations.overlaps, len(net.blocked), discs)
 
 
-class _Layout:
-    """The curves of all the objects in one list, and the way back. A frame comes last."""
-
-    def __init__(
-        self,
-        regions: Sequence[Polygons],
-        lines: Sequence[Sequence[Points]],
-        frame: Box | None = None,
-    ) -> None:
-        self.curves: list[Points] = []
-        self.closed: list[bool] = []
-        self.surplus: list[float] = []
-        self.own: list[range] = []
-        self._counts = [[len(rings) for rings in polygons] for polygons in regions]
-        for polygons, paths in zip(regions, lines, strict=True):
-            rings, start = [ring for rings in polygons for ring in rings], len(self.curves)
-            self.curves += [*(ring.points for ring in rings), *paths]
-            self.closed += [True] * len(rings) + [False] * len(paths)
-            self.surplus += [ring.surplus for ring in rings] + [0.0] * len(paths)
-            self.own.append(range(start, len(self.curves)))
-        if frame:
-            left, bottom, right, top = frame
-            corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
-            self.curves.append(np.array(corners, dtype=float))
-            self.closed.append(True)
-            self.surplus.append(0.0)
-
-    def sizes(self, curves: Sequence[Points], surface: Plane) -> list[tuple[float, float]]:
-        """The length and the area of each of the objects' curves."""
-        return [
-            surface.length_and_area(curves[index], self.closed[index])
-            for index in range(self.own[-1].stop)
-        ]
-
-    def split(self, values: Sequence) -> tuple[list[list[list]], list[list]]:
-        """A value for each curve, as each object's polygons, and each object's lines."""
-        polygons, lines = [], []
-        for own, counts in zip(self.own, self._counts, strict=True):
-            each: Iterator = iter(values[own.start : own.stop])
-            polygons.append([[next(each) for _ in range(count)] for count in counts])
-            lines.append(list(each))
-        return polygons, lines
-
-    def geometries(self, curves: Sequence[Points]) -> Geometries:
-        return geometries(*self.split(curves))
-
-
-def _noded(
-    shapes: Sequence[Shape], regions: Sequence[Polygons], surface: Plane
-) -> tuple[_Layout, Flags, Geometries]:
-    """The noded curves, which of them meet any, and the objects that they make.
-
-    A region that was valid only by rounding, as a hairline is, no longer is so: it is repaired.
-    """
-    regions = list(regions)
-    for tries_left in reversed(range(_MOST_NODINGS)):
-        layout = _Layout(regions, [shape.lines for shape in shapes], surface.frame)
-        layout.curves, meeting = noded(layout.curves, layout.closed)
-        start = layout.geometries(layout.curves)
-        invalid = np.flatnonzero(~shapely.is_valid(start.regions)).tolist()
-        if not (invalid and tries_left):
-            break
-        for index in invalid:
-            rings = [i for i in layout.own[index] if layout.closed[i]]
-            one_ring = shapes[index].one_ring
-            neck = surface.in_coordinates if one_ring else 0.0
-            regions[index] = repaired([layout.curves[i] for i in rings], neck, one_ring).polygons
-            if regions[index]:
-                shell = regions[index][0][0]
-                surplus = shell.surplus + sum(layout.surplus[i] for i in rings)
-                regions[index][0][0] = shell._replace(surplus=surplus)
-    return layout, meeting, start
-
-
-def _borders(
-    layout: _Layout, meeting: Flags, pinned: Callable[[Points, bool], Flags], surface: Plane
-) -> tuple[list[Border], list[Route], set[int]]:
-    """Borders that each fit a chart, each curve's route, and the borders along the frame."""
-    borders, routes = network(layout.curves, layout.closed, meeting, pinned)
-
-    def walls(routes: Sequence[Route]) -> set[int]:
-        return {border for border, _ in routes[-1]} if surface.frame else set()
-
-    whole = walls(routes)
-    for index in whole:  # it is straight, and needs no points between its ends
-        borders[index] = Border(borders[index].points[[0, -1]], False)
-
-    def cuts(index: int) -> list[float]:
-        return surface.cuts(borders[index].points, borders[index].closed)
-
-    pieces, routes = in_pieces(borders, routes, cuts)
-    return pieces, routes, walls(routes)
-
-
-def _in_units(ring: Points, area: float, surface: Plane) -> float:
-    """A small area beside a ring, from the coordinates' units to the scale's."""
-    if not (area and surface.curved):
-        return area
-    return area * surface.length_and_area(ring, True)[1] / signed_area(ring)
-
-
 def _repair(shapes: Sequence[Shape], surface: Plane) -> tuple[list[Polygons], int]:
     found = [repaired(shape.rings, surface.in_coordinates, shape.one_ring) for shape in shapes]
     regions = [each.polygons for each in found]
     necked = _necked(shapes, regions)
     if necked and len(shapes) > 1:  # a neck must not take what is a neighbour's
-        layout = _Layout(regions, [shape.lines for shape in shapes])
+        layout = Layout(regions, [shape.lines for shape in shapes])
         areas, lines = layout.geometries(layout.curves)
         edges = np.concatenate([shapely.boundary(areas), lines])
         own, other = shapely.STRtree(edges).query(edges[necked], "intersects")
@@ -294,18 +181,6 @@ def _require_few_nodes(length: float, surface: Plane) -> None:
             f"the outlines are {length / surface.scale:.3g} times as long as the scale, which "
             f"takes more than {MAX_NODES:,} nodes; raise the scale, or smooth fewer at a time"
         )
-
-
-def _assign_surplus(
-    borders: list[Border], routes: Sequence[Route], surplus: list[float], walls: set[int]
-) -> None:
-    """To the border of each ring that has the most points, of those that are its alone."""
-    uses = Counter(border for route in routes for border, _ in route) if any(surplus) else Counter()
-    for route, area in zip(routes, surplus, strict=True):
-        if area:
-            free = [step for step in route if step[0] not in walls] or route
-            index, forwards = max(free, key=lambda s: (-uses[s[0]], len(borders[s[0]].points)))
-            borders[index] = borders[index]._replace(surplus=area if forwards else -area)
 
 
 def _as_it_came(shape: Shape) -> Smooth:

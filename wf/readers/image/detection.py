@@ -15,7 +15,10 @@ _MOST_CLASSES = 64  # CORINE, the largest of the common legends of land cover, h
 
 
 def detect(image: LabelImage, format_2: bool = False) -> Verdict:
-    """Labels are three or more values that lie in patches; a mask's others are edges or noise."""
+    """Labels are three or more values that lie in patches; a mask's others are edges or noise.
+
+    Format 2 took every image of small numbers for labels, and ragged classes for a mask.
+    """
     values = image.values
     flat = values.ravel()
     changes = flat[1:] != flat[:-1]
@@ -37,12 +40,10 @@ def detect(image: LabelImage, format_2: bool = False) -> Verdict:
         if np.ptp(levels) > 2 * (high - low) and not (tones % 1).any():
             return "labels"
     may_be_codes = image.numeric and len(tones) <= _MOST_CLASSES and not (tones % 1).any()
-    if (
-        may_be_codes
-        and not format_2
-        and (verdict := _codes(values, tones, areas, blocks)) != "mask"
-    ):
-        return verdict
+    if may_be_codes and not format_2:
+        verdict = _codes(values, tones, areas, blocks)
+        if verdict != "mask":
+            return verdict
     third_tones = np.sort(areas[is_flat])[:-2].sum()
     return "doubtful" if third_tones > areas[~is_flat].sum() / 4 else "mask"
 
@@ -113,12 +114,13 @@ def _codes(values: NDArray, tones: NDArray, areas: NDArray, blocks: NDArray) -> 
     """Whether a few whole numbers are classes in ragged patches, as those of land cover are."""
     levels = tones.astype(float)
     is_inner = np.minimum(levels - levels[0], levels[-1] - levels) > np.ptp(levels) / 8
-    if is_inner[areas.argmax()]:  # a mask is mostly of its darkest tone, or of its lightest
+    is_patchy = 12 * blocks >= areas  # noise of three levels makes a block for every 27 pixels
+    usual = areas.argmax()
+    if is_inner[usual] and is_patchy[usual]:  # a mask is mostly of its darkest or lightest tone
         return "labels"
     if not is_inner.any() or _lie_between(values, tones):
         return "mask"
     # The tones of a thin, antialiased stroke seldom make a block, and are evenly spaced.
-    is_patchy = 12 * blocks >= areas
     steps = np.diff(levels)
     multiples = steps / steps.min()
     is_even = np.abs(multiples - multiples.round()).max() <= 0.1 and steps.min() > 2
