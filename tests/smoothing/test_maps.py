@@ -205,6 +205,7 @@ def test_a_layer_keeps_its_attributes_and_crs(source, target):
 def test_a_geopackage_keeps_its_layer_row_numbers_and_times(capsys):
     frame = parcels()[["geometry"]].assign(fid=[3, 10, 11, 40])
     frame["seen"] = pandas.to_datetime(["2020-01-02T03:04:05.600Z", None] * 2)
+    frame["local"] = frame["seen"].dt.tz_localize(None)
     save(frame, "in.gpkg", layer="parcels")
     save(parcels()[:1], "in.gpkg", layer="lakes")
     assert smooth("in.gpkg --scale 800 -o out.gpkg") == 1
@@ -213,7 +214,7 @@ def test_a_geopackage_keeps_its_layer_row_numbers_and_times(capsys):
         geopandas.read_file(name, layer="parcels", fid_as_index=True)
         for name in ("in.gpkg", "out.gpkg")
     )
-    pandas.testing.assert_series_equal(before["seen"], after["seen"])
+    pandas.testing.assert_frame_equal(before[["seen", "local"]], after[["seen", "local"]])
     assert smooth("in.gpkg --layer lakes --scale 800 -o out.gpkg") == 0
     assert pyogrio.list_layers("out.gpkg")[:, 0].tolist() == ["lakes"]
     assert smooth("in.gpkg --layer ponds --scale 800 -o out.gpkg") == 2

@@ -126,6 +126,8 @@ def _features(
 
 def _values(column: NDArray, kind: str) -> list[Any]:
     """In Python's types. pyogrio gives integers and booleans as floats if one is null."""
+    if kind.startswith("datetime"):  # which an older pyogrio spells as 2020/01/02 03:04:05
+        return [text and text.replace("/", "-").replace(" ", "T") for text in column.tolist()]
     if column.dtype.kind != "f":
         return [each.tolist() if isinstance(each, np.ndarray) else each for each in column.tolist()]
     convert = {"i": int, "b": bool}.get(np.dtype(kind).kind, float)

@@ -3,7 +3,7 @@
 import struct
 import warnings
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +40,7 @@ def by_pillow(path: Path, page: int | None = None, high_bytes: bool = False) -> 
             # A camera's JPEG carries its preview as a second frame.
             if page is None and image.format != "MPO" and getattr(image, "n_frames", 1) > 1:
                 raise InputError(STACK)
-            layout = image.tile[0][3] if image.format == "PNG" and image.tile else None
+            layout = image.tile[0].args if image.format == "PNG" and image.tile else None
             ImageOps.exif_transpose(image, in_place=True)
             if isinstance(layout, str) and layout in _LOW_BYTES and not high_bytes:
                 return from_deep_colour(Storage(_deep_samples(file, image, layout)))
@@ -83,9 +83,7 @@ def _raster(image: Image.Image) -> Raster:
 def _deep_samples(file: BinaryIO, image: Image.Image, layout: str) -> NDArray[np.uint16]:
     other_layout, high_channels, low_channels = _LOW_BYTES[layout]
     high = np.asarray(image)[..., high_channels]
-    again: Any = Image.open(file, formats=["PNG"])
-    tile = again.tile[0]
-    # A tile is a plain tuple in older releases of Pillow.
-    again.tile = [getattr(tile, "_make", tuple)([*tile[:3], other_layout])]
+    again = Image.open(file, formats=["PNG"])
+    again.tile = [again.tile[0]._replace(args=other_layout)]
     ImageOps.exif_transpose(again, in_place=True)
     return high.astype(np.uint16) << 8 | np.asarray(again)[..., low_channels]
