@@ -4,7 +4,7 @@ A label image costs one pass over its pixels, and then time in proportion to its
 costs time in proportion to its shapes, however deeply they nest.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from types import ModuleType
@@ -45,9 +45,18 @@ def _nested_drawings() -> Iterator[Ratio]:
             for path, count in zip(paths, _SHAPES, strict=True):
                 path.write_text(drawings.nested_drawing(kind, count))
             for how, read in (("in one ink", wf.read), ("with paints", _with_paints)):
-                many, few = seconds_in_turns(*(partial(read, path) for path in paths), rounds=5)
+                # The small one ten times over, so that a slow spell is as likely to hit each.
+                large, small = paths
+                works = partial(read, large), partial(_ten_times, read, small)
+                many, ten_few = seconds_in_turns(*works, rounds=7)
+                few = ten_few / 10
                 what = f"reading 3,000 nested SVG shapes / 300, {kind}, {how}, time"
                 yield Ratio(what, many / few, f"{many:.3g} s / {few:.3g} s", at_most=12)
+
+
+def _ten_times(read: Callable[[Path], object], path: Path) -> None:
+    for _ in range(10):
+        read(path)
 
 
 def _with_paints(path: Path) -> None:

@@ -1,6 +1,7 @@
 """The `wf` executable: it picks the command, and turns each failure into a status."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -100,6 +101,8 @@ def _dispatch(arguments: list[str]) -> int:
 def _set_up_process() -> None:
     # No solver gains from a threaded BLAS, whose threads take longer to start than a small run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # At Python's usual 700, searches for cycles take a tenth of the time that a large map does.
+    gc.set_threshold(50_000)
     for number in (getattr(signal, name) for name in INTERRUPTS if hasattr(signal, name)):
         if signal.getsignal(number) == signal.SIG_DFL:  # and not ignored, as under nohup
             signal.signal(number, signal.default_int_handler)
