@@ -1,5 +1,7 @@
 """A signal ends a run in good order, and reaches the program's own handler."""
 
+import errno
+import io
 import os
 import pty
 import signal
@@ -10,6 +12,7 @@ import pytest
 from support.runs import WF, manifest, small, started, wait_until, write_case
 
 import wf
+from wf.cli.progress import Display
 from wf.store.writing import RunWriter
 
 ENDLESS = {"lagrangian__step": 1e-9, "time__end": 10}
@@ -95,3 +98,21 @@ def test_the_workers_of_a_killed_batch_checkpoint_and_end(tmp_path):
     assert "Traceback" not in err
     assert len(list(out.glob("*/lagrangian/checkpoint.npz"))) == 2
     assert not list(out.glob("*/.lock"))
+
+
+def test_a_terminal_that_hangs_up_while_the_bar_is_drawn_raises_nothing(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def write(self, text):
+            if self.getvalue():  # which is the code that hides the cursor
+                raise OSError(errno.EIO, "Input/output error")
+            return super().write(text)
+
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    with Display(quiet=False) as display:
+        display.start_batch(2)
+        display.count_run()
+    assert terminal.getvalue() == "\x1b[?25l"

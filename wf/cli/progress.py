@@ -107,4 +107,5 @@ def _new_bar() -> Any:
         console=Console(file=cast(TextIO, _Stderr())),
         transient=True,
         redirect_stdout=False,
+        redirect_stderr=False,  # or Rich would write past `_Stderr`, to the stream behind its proxy
     )
