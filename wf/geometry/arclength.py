@@ -17,6 +17,11 @@ def edge_lengths(points: Points, closed: bool = True) -> Floats:
     return np.hypot(*(nodes[1:] - nodes[:-1]).T)
 
 
+def arc_lengths(points: Points, closed: bool = True) -> Floats:
+    """From the first node to each, and back to the first if the polygon is closed."""
+    return np.append(0.0, edge_lengths(points, closed).cumsum())
+
+
 def turning_angles(before: Points, points: Points, after: Points) -> Floats:
     (ax, ay), (bx, by) = (points - before).T, (after - points).T
     return np.arctan2(ax * by - ay * bx, ax * bx + ay * by)
@@ -36,8 +41,7 @@ class ArcLength:
 
     def __init__(self, outline: Outline) -> None:
         self.outline = outline
-        edges = edge_lengths(outline.points, outline.closed)
-        self.of_vertex = np.concatenate([[0.0], np.cumsum(edges)])
+        self.of_vertex = arc_lengths(outline.points, outline.closed)
         self.total = float(self.of_vertex[-1])
 
     def points_at(self, arc: Floats) -> Points:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wf.geometry.arclength import edge_lengths, turning_angles, vertex_angles
+from wf.geometry.arclength import arc_lengths, turning_angles, vertex_angles
 from wf.geometry.arrays import Points
 from wf.smoothing.borders import Flags
 from wf.smoothing.surfaces import Plane
@@ -22,7 +22,7 @@ def fixed_points(
     if not pixels:
         return pins | (np.abs(vertex_angles(surface.conformal(points), closed)) > least)
     # Every step of a staircase is a corner, so look at chords, and take the sharpest of each bend.
-    arc = np.append(0, edge_lengths(points, closed).cumsum())
+    arc = arc_lengths(points, closed)
     length, arc = arc[-1], arc[: len(points)]
     reach = max(surface.in_coordinates / 2, _STAIRS)
     if closed and length < 8 * reach:  # so small that chords see corners all round a disc

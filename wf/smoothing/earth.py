@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from wf._ext import ellipsoid
 from wf._ext.polyline import subdivided
 from wf.errors import InputError
-from wf.geometry.arclength import edge_lengths, path
+from wf.geometry.arclength import arc_lengths, path
 from wf.geometry.arrays import Floats, Points
 from wf.smoothing.diffusion import calmest
 from wf.smoothing.surfaces import Chart, Plane
@@ -100,7 +100,9 @@ class Earth(Plane):
         if self._view(fine).reach <= self._reach:
             return []
         # Each fine point's place on the border, by its arc length in the file.
-        places = np.interp(_arc(fine), _arc(nodes), np.arange(len(nodes)))
+        places = np.interp(
+            arc_lengths(fine, False), arc_lengths(nodes, False), np.arange(len(nodes))
+        )
         directions = self._directions(fine)
         arc = self.radius * np.append(0, np.linalg.norm(np.diff(directions, axis=0), axis=1))
         arc = arc.cumsum()
@@ -111,7 +113,7 @@ class Earth(Plane):
             first, last = np.searchsorted(arc, [arc[row] - search, arc[row] + search])
             stretch = slice(max(first - 1, 0), last + 1)
             charted = self.chart([fine[stretch]]).vertices(fine[stretch])
-            return float(np.interp(calmest(charted), _arc(charted), arc[stretch]))
+            return float(np.interp(calmest(charted), arc_lengths(charted, False), arc[stretch]))
 
         cuts = [calm_arc(int(np.searchsorted(arc, reach / 4)))] if closed else []
         start = 0
@@ -203,7 +205,3 @@ class Projected(Earth):
 
     def _from_degrees(self, points: Points) -> Points:
         return self.projection.from_degrees(points * (-1, 1) if self.mirrored else points)
-
-
-def _arc(points: Points) -> Floats:
-    return np.append(0, edge_lengths(points, False).cumsum())

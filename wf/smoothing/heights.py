@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wf.geometry.arclength import edge_lengths
+from wf.geometry.arclength import arc_lengths
 from wf.geometry.arrays import Floats, Points
 
 _PROFILE_ERROR = 0.01  # of a line's range of heights: as its plan is thinned, by 0.01 of the scale
@@ -30,7 +30,7 @@ def on_line(points: Points, given: Floats) -> Floats:
     """With the heights along an open line, and more points where its profile bends between them."""
     if len(given) < 2:
         return on_rings(points, [given])
-    arc, given_arc = _arc(points), _arc(given[:, :2])
+    arc, given_arc = arc_lengths(points, False), arc_lengths(given[:, :2], False)
     edges, shares = _nearest(points, given[:-1, :2], given[1:, :2])
     places = given_arc[edges] + shares * np.diff(given_arc)[edges]
     places[0], places[-1] = 0, given_arc[-1]
@@ -43,10 +43,6 @@ def on_line(points: Points, given: Floats) -> Floats:
     plan = [np.interp(wanted, arc, axis) for axis in points.T]
     heights = [np.interp(np.interp(wanted, arc, places), given_arc, z) for z in given.T[2:]]
     return np.column_stack([*plan, *heights])
-
-
-def _arc(points: Points) -> Floats:
-    return np.append(0, edge_lengths(points, False).cumsum())
 
 
 def _nearest(points: Points, starts: Points, ends: Points) -> tuple[NDArray[np.intp], Floats]:

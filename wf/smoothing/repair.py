@@ -9,6 +9,7 @@ import shapely
 
 from wf._ext.polyline import length_and_area
 from wf.errors import InputError
+from wf.geometry.arclength import arc_lengths
 from wf.geometry.arrays import Points
 from wf.geometry.crossing import crossings, is_simple
 from wf.geometry.region import connected, enclosed
@@ -162,7 +163,7 @@ def _cross(rings: Sequence[Ring]) -> bool:
 def _opened(points: Points, loop: shapely.Geometry, place: Points, neck: float) -> Points:
     """The way round a ring, from just after a place on it to just before."""
     nodes = np.concatenate([points, points, points, points[:1]])
-    arc = np.append(0, np.hypot(*np.diff(nodes, axis=0).T).cumsum())
+    arc = arc_lengths(nodes, False)
     length = arc[len(points)]
     neck, start = min(neck, length / 16), shapely.line_locate_point(loop, shapely.points(place))
     ends = [start + neck, start + length - neck]

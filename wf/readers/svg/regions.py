@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from wf.geometry import region
+from wf.geometry.arclength import path as closed_path
 from wf.geometry.arrays import Points
 from wf.readers.cleaning import is_straight, without_repeats
 from wf.readers.svg.document import describe
@@ -100,7 +101,7 @@ class Regions:
 
     def cut_loop(self, loop: Points, windows: Iterable[Window]) -> list[Points]:
         """The lines that remain of a closed stroke."""
-        line = shapely.linestrings(np.vstack([loop, loop[:1]]))
+        line = shapely.linestrings(closed_path(loop))
         for window in windows:
             line = line.intersection(self._of(window))
         pieces = shapely.get_parts(shapely.line_merge(line))

@@ -9,6 +9,7 @@ import re
 import numpy as np
 
 from wf.errors import InputError
+from wf.geometry.arclength import edge_lengths
 from wf.geometry.arrays import Floats, Points
 from wf.readers.objects import Object, Reading
 from wf.readers.table.lines import COMMENT
@@ -60,4 +61,4 @@ def _is_misread(objects: list[Object], rows: list[Floats]) -> bool:
 
 
 def _perimeter(points: Points) -> float:
-    return float(np.hypot(*(points - np.roll(points, 1, axis=0)).T).sum())
+    return float(edge_lengths(points).sum())
