@@ -22,7 +22,7 @@ from wf.readers.objects import Axes, Object, Reading, listed
 
 # How each starts. GDAL goes by the content, and some of what it reads can point to other files.
 _MARKS = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0", ".fgb": b"fgb"}
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _LARGEST_EXACT = 2**53  # of the whole numbers that a float holds
 
 
@@ -53,7 +53,7 @@ def read(path: Path, reading: Reading) -> list[Object]:
 def companions(path: Path) -> list[Path]:
     """The other files of a Shapefile that are there."""
     found = []
-    for part in _SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ():
+    for part in SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ():
         spellings = (path.with_suffix(part), path.with_suffix(part.upper()))
         found += [spelling for spelling in spellings if spelling.is_file()][:1]
     return found

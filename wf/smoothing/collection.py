@@ -60,7 +60,6 @@ def smooth_items(
     return results, Outcome(
         [],
         list(dict.fromkeys(overlaps)),
-        sum(outcome.blocked for outcome in outcomes),
         all(outcome.discs for outcome in outcomes),
         sum(outcome.repaired for outcome in outcomes),
     )

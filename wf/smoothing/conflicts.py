@@ -61,7 +61,6 @@ class Network:
         self._groups: dict[int, frozenset[int]] = {}
         self._tries: dict[frozenset[int], int] = defaultdict(int)
         self.held = set(walls)
-        self.blocked: set[int] = set()
 
         moving = [index for index in range(len(borders)) if index not in walls]
         flowed = mapper(partial(freely, surface=surface), [borders[i] for i in moving], "smoothing")
@@ -175,7 +174,6 @@ class Network:
         for group in groups:
             self._groups.update(dict.fromkeys(group, group))
             self._tries[group] += 1
-            self.blocked |= group
             members = sorted(group)
             borders = [self._borders[index] for index in members]
             crossing = {

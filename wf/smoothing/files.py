@@ -80,7 +80,8 @@ def smooth_file(job: Job, mapper: Mapper = in_turn) -> Report:
     if noise and job.measures:
         reading.warn(noise)
     if job.out:
-        _write(job, job.out, objects, results, reading, to_crs, _crs(job, scale, axes, before))
+        crs = axes.crs if to_crs else _crs(job, scale, axes, before)
+        _write(job, job.out, objects, results, reading, to_crs, crs)
     if job.preview:
         _preview(job, job.preview, objects, items, results, scale, surface)
 
@@ -156,7 +157,6 @@ def _write(
     crs: str | None,
 ) -> None:
     if to_crs and job.format not in writers.IMAGES:
-        crs = objects[0].axes.crs
         objects = [replace(each, axes=Axes(crs=crs)) for each in objects]
         results = [_mapped(each, to_crs) for each in results]
     pairs = list(zip(objects, results, strict=True))

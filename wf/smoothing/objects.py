@@ -52,7 +52,6 @@ class Smooth(NamedTuple):
 class Outcome(NamedTuple):
     objects: list[Smooth]
     overlaps: Sequence[tuple[int, int]] = ()  # objects whose borders crossed from the start
-    blocked: int = 0  # borders that needed contact
     discs: bool = False  # whether every outline was shorter than the scale
     repaired: int = 0  # outlines
 
@@ -149,7 +148,7 @@ def _smoothed(
             if own
             else _as_it_came(shapes[index])
         )
-    return Outcome(objects, relations.overlaps, len(net.blocked), discs)
+    return Outcome(objects, relations.overlaps, discs)
 
 
 def _repair(shapes: Sequence[Shape], surface: Plane) -> tuple[list[Polygons], int]:

@@ -53,8 +53,7 @@ def _label_image(raster: Raster) -> LabelImage:
 
 def on_the_border(image: LabelImage) -> str:
     """The name of the label that holds most of the border, if one does."""
-    tones, counts = np.unique(border(image.values), return_counts=True)
-    usual = tones[counts.argmax()]
+    usual = _usual_on_border(image.values)
     return image.name(usual) if _fills_border(image.values == usual) else ""
 
 
@@ -97,13 +96,17 @@ def _by_palette(indices: NDArray, colours: NDArray[np.uint32]) -> LabelImage:
 
 def _ground_colour(colours: NDArray[np.uint32]) -> int:
     """What is clear; or else the colour that lies all round; or else black; or else white."""
-    tones, counts = np.unique(border(colours), return_counts=True)
-    usual = int(tones[counts.argmax()])
+    usual = int(_usual_on_border(colours))
     if (colours == 0).any():
         return 0
     if _fills_border(colours == usual):
         return usual
     return _BLACK if usual != _WHITE and (colours == _BLACK).any() else _WHITE
+
+
+def _usual_on_border(values: NDArray) -> Any:
+    tones, counts = np.unique(border(values), return_counts=True)
+    return tones[counts.argmax()]
 
 
 def _fills_border(where: NDArray[np.bool_]) -> bool:

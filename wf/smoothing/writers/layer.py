@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from wf.errors import InputError, OutputError
 from wf.readers.geojson import name_of
+from wf.readers.layer import SHAPEFILE_PARTS
 from wf.readers.libraries import geo_library
 from wf.readers.objects import LEFT_OUT, Object, listed
 from wf.smoothing.writers.contents import Contents
@@ -24,7 +25,7 @@ from wf.store.atomic import atomic_file, writing_to
 
 DRIVERS = {"shp": "ESRI Shapefile", "gpkg": "GPKG", "fgb": "FlatGeobuf"}
 # Beside a Shapefile. Those that an earlier one had would not fit the new one.
-_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
+_PARTS = (*SHAPEFILE_PARTS, ".qix", ".sbn", ".sbx")
 _QUARTER_HOUR, _UTC, _NO_ZONE = 900, 100, 0  # GDAL counts a time zone in quarter hours from 100
 
 
@@ -87,9 +88,12 @@ def _features(contents: Contents, kind: str) -> tuple[list[Json], list[Any], lis
             row[_unused("id", row)] = identity
         if given and _needs_name(given, row):
             row = {_unused("name", row): given.name} | row
-        if kind == "shp" and _has_points(geometry):
-            left_out.append(given.name if given else str(number))
-            geometry = _without_points(geometry)
+        if kind == "shp" and geometry is not None:
+            has_points = 0 in shapely.get_dimensions(shapely.get_parts(geometry))
+            if has_points:
+                left_out.append(given.name if given else str(number))
+            if has_points or geometry.geom_type == "GeometryCollection":
+                geometry = _without_points(geometry)
         rows.append(row)
         geometries.append(geometry)
         ids.append(identity if from_layer else None)
@@ -121,11 +125,8 @@ def _in_three_dimensions(item: Any) -> Any:
     return [_in_three_dimensions(each) for each in item] if isinstance(item, list) else item
 
 
-def _has_points(geometry: Any) -> bool:
-    return geometry is not None and 0 in shapely.get_dimensions(shapely.get_parts(geometry))
-
-
 def _without_points(geometry: Any) -> Any:
+    """Beside its points, an object for a Shapefile has one member: its polygons, or its lines."""
     rest = [part for part in shapely.get_parts(geometry) if shapely.get_dimensions(part)]
     return rest[0] if rest else None
 
@@ -220,8 +221,6 @@ def _by_gdal(
     """What GDAL changes to fit the format, such as a long name, it warns of."""
     kind = made.suffix[1:]
     pyogrio = require_library(kind)
-    if kind == "shp":  # a collection that is left has one member
-        geometries = [_without_points(g) if _is_collection(g) else g for g in geometries]
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             pyogrio.raw.write(
@@ -244,10 +243,6 @@ def _by_gdal(
     messages = dict.fromkeys(str(each.message) for each in caught)
     if changes := [message for message in messages if "'crs' was not provided" not in message]:
         contents.warn(f"to fit {path.name}: {listed(changes, '; ')}")
-
-
-def _is_collection(geometry: Any) -> bool:
-    return geometry is not None and geometry.geom_type == "GeometryCollection"
 
 
 def _copy(source: Path, target: Path) -> None:
